@@ -15,6 +15,9 @@ if DATA["kind"] == "synthetic":
         output:
             folder=directory(CLAIMS_FOLDER),
             truth="results/synthetic/true_intervals.parquet",
+        threads: 1
+        resources:
+            **needs(2000, 30),
         params:
             **job("generate_claims", people=DATA["people"], seed=DATA["seed"]),
         shell:
@@ -33,6 +36,8 @@ rule read_claims:
         events=directory("results/cohort/events"),
         files="results/restricted/claims_files.csv",
     threads: 4
+    resources:
+        **needs(8000, 120),
     params:
         **job(
             "read_claims",
@@ -59,6 +64,8 @@ rule build_cohort:
         report="results/restricted/data_report.txt",
         notes="results/restricted/data_notes.txt",
     threads: 4
+    resources:
+        **needs(8000, 60),
     params:
         **job(
             "build_cohort",

@@ -1,4 +1,4 @@
-# The config, and the one way in which a rule calls its script.
+# Finding the config, and the one way in which a rule calls its script.
 
 import hashlib
 import json
@@ -6,34 +6,29 @@ import os
 import sys
 from pathlib import Path
 
-from cedtr.config import DEFAULT_CONFIG, budgets_by_name, load_config
+from cedtr.config import DEFAULT_CONFIG
 from cedtr.errors import ERROR_PREFIX, InputError
 from cedtr.files import CONFIG_VARIABLE
 from cedtr.fingerprint import fingerprint
 
 
-def study_config():
+def config_path():
     """There is no `configfile:` directive, since the default study would leak into every other."""
     given = workflow.overwrite_configfiles
     path = given[-1] if given else os.environ.get(CONFIG_VARIABLE, DEFAULT_CONFIG)
     os.environ[CONFIG_VARIABLE] = str(path)
+    return Path(path)
+
+
+def loaded(load):
     try:
-        return load_config(Path(path), overrides=config)
+        return load(config_path(), overrides=config)
     except InputError as error:
         print(f"{ERROR_PREFIX}{error}", file=sys.stderr, flush=True)
         os._exit(1)  # Snakemake would add a traceback to any exception, even SystemExit.
 
 
-STUDY = study_config()
-DATA = STUDY["data"]
-BUDGETS = budgets_by_name(STUDY)
-CONFIG_FILE = Path(os.environ[CONFIG_VARIABLE]).resolve()
-SMALL_CELLS = {"small_cells": STUDY["release"]["small_cells"]}
-config["synthetic"] = DATA["synthetic"]  # for the report's first page
-IS_CLAIMS = DATA["kind"] != "intervals"
-NAMED_COLUMNS = {key: STUDY["model"][key] for key in ("predictors", "rule_variables", "formula")}
-
-INTERVALS = "results/cohort/intervals.parquet"
+CONFIG_FILE = config_path().resolve()
 PYTHON = sys.executable
 SCRIPTS = Path(workflow.basedir) / "scripts"
 # With more threads BLAS adds in another order, so results would depend on the cores.
@@ -41,10 +36,6 @@ RUN = (
     "NUMBA_NUM_THREADS={threads} OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
     "{PYTHON:q} {SCRIPTS:q}/{rule}.py {params.files:q} {params.settings:q}"
 )
-
-
-wildcard_constraints:
-    name=r"s[0-9.e-]+",
 
 
 def captioned(path, caption, category):
@@ -89,3 +80,11 @@ def job(script, **settings):
         return json.dumps({k: v(wildcards) if callable(v) else v for k, v in settings.items()})
 
     return {"files": files, "settings": resolved, "code": fingerprint(SCRIPTS / f"{script}.py")}
+
+
+def needs(megabytes, minutes):
+    """A rule's resources on a cluster. Each retry doubles them."""
+    return {
+        "mem_mb": lambda wildcards, attempt: megabytes * 2 ** (attempt - 1),
+        "runtime": lambda wildcards, attempt: minutes * 2 ** (attempt - 1),
+    }

@@ -16,6 +16,8 @@ rule fit_regime:
         searches="results/restricted/searches/{name}.csv",
     # The budgets run side by side, so each gets only the cores that would be idle.
     threads: max(1, CORES // len(BUDGETS))
+    resources:
+        **needs(4000, FITTING_MINUTES),
     params:
         **job(
             "fit_regime",
@@ -35,6 +37,9 @@ rule select_regime:
     output:
         selection=table("selection", "Selection"),
         both=table("selection_both", "Selection"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job("select_regime", **STUDY["selection"], s=sorted(STUDY["budgets"]["s"])),
     shell:
@@ -51,6 +56,8 @@ rule fit_net_benefit:
         text="results/net_benefit/regime.txt",
         table=table("net_benefit", "Selection"),
     threads: max(1, CORES // 2)
+    resources:
+        **needs(4000, FITTING_MINUTES),
     params:
         **job("fit_net_benefit", model=STUDY["model"], wtp=STUDY["selection"]["wtp"], **SMALL_CELLS),
     shell:

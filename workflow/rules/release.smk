@@ -32,6 +32,9 @@ rule write_supplement:
         workbook="results/tables/tables.xlsx",
         latex=directory("results/tables/latex"),
         reproduce=directory("results/reproduce"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job("write_supplement", config=STUDY),
         environment=ENVIRONMENT,
@@ -57,6 +60,9 @@ rule seal:
     output:
         archive="results/supplement.zip",
         manifest="results/manifest.json",
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job("seal", config=STUDY, config_file=str(CONFIG_FILE) if IS_OWN_CONFIG else None),
         config_text=hashlib.sha256(CONFIG_FILE.read_bytes()).hexdigest(),

@@ -13,6 +13,9 @@ rule count_people:
         released=[table(name, "Cohort") for name in COUNTED],
         hidden=table("hidden_cells", "Cohort"),
         exact=expand("results/restricted/exact_{name}.csv", name=COUNTED),
+    threads: 1
+    resources:
+        **needs(4000, 30),
     params:
         **job("count_people", model=STUDY["model"], written=EVALUATION["regimes"], **SMALL_CELLS),
     shell:
@@ -30,6 +33,9 @@ rule draw_regimes:
         variables_figure=figure("variables_used", "Regimes"),
         plane_figure=figure("cost_effectiveness_plane", "Selection"),
         lists_figure=figure("chosen_lists", "Regimes"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job(
             "draw_regimes",
@@ -49,6 +55,9 @@ rule compare_searches:
         searches=table("searches", "Selection"),
         spending=table("spending", "Regimes"),
         figure=figure("effect_by_budget", "Selection"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job("compare_searches", units=STUDY["units"]),
     shell:

@@ -6,6 +6,9 @@ rule import_table:
         as_inputs([DATA["path"]]),
     output:
         intervals=INTERVALS,
+    threads: 1
+    resources:
+        **needs(4000, 15),
     params:
         **job(
             "import_table",

@@ -14,6 +14,9 @@ rule evaluate_regimes:
         estimated=table("values", "Uncertainty"),
         support="results/restricted/support.csv",
         draws="results/tables/draws.csv",
+    threads: 1
+    resources:
+        **needs(8000, 4 * FITTING_MINUTES),
     params:
         **job(
             "evaluate_regimes",
@@ -37,6 +40,9 @@ rule resample:
         regimes=REGIMES,
     output:
         batch="results/restricted/resamples/{scheme}/from{first}.parquet",
+    threads: 1
+    resources:
+        **needs(4000, 4 * FITTING_MINUTES),
     params:
         **job(
             "resample",
@@ -60,6 +66,9 @@ rule draw_uncertainty:
         values_figure=figure("honest_values", "Uncertainty"),
         clouds_figure=figure("uncertainty_plane", "Uncertainty"),
         acceptability_figure=figure("acceptability", "Uncertainty"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job("draw_uncertainty", wtp=STUDY["selection"]["wtp"], units=STUDY["units"]),
     shell:
@@ -74,6 +83,9 @@ rule draw_stability:
         stability=table("stability", "Uncertainty"),
         failures=table("failed_resamples", "Uncertainty"),
         figure=figure("stability", "Uncertainty"),
+    threads: 1
+    resources:
+        **needs(2000, 15),
     params:
         **job(
             "draw_stability",
