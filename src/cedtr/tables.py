@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -22,12 +23,23 @@ _NUMBER = {
 }
 
 
+@dataclass(frozen=True)
+class Dialect:
+    """What a file does not say of itself. Each is needed only where the file is ambiguous."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    missing: tuple[str, ...] = ()
+
+
 def read_table(
     path: Path,
     *,
     expected: Sequence[str],
     labels: Collection[str],
     categories: Collection[str] = (),
+    dialect: Dialect = Dialect(),
 ) -> pd.DataFrame:
     """Read CSV or Parquet. The index is the row number that a person sees in the file.
 
@@ -36,15 +48,18 @@ def read_table(
     and `categories`, numbers are respelled in the plain form.
     """
     if path.suffix.lower() in (".parquet", ".pq"):
-        return _rename(_read_parquet(path), expected)
+        table = _rename(_read_parquet(path), expected)
+        table.attrs["notes"] = []
+        return table
     text = read_text(path)
     delimiter, header_line = _find_header(text, expected)
     table = _rename(_split(text, delimiter, header_line), expected)
     values = table.drop(columns=labels, errors="ignore")
-    values = values.mask(values.isin(MISSING))
+    values = values.mask(values.isin([*MISSING, *dialect.missing]))
     plain = _plain_numbers(values.drop(columns=categories, errors="ignore"), delimiter)
     for name in values:
         table[name] = plain.get(name, values[name])
+    table.attrs["notes"] = []
     return table
 
 
