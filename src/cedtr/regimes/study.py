@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cedtr.errors import InputError, blame
 from cedtr.intervals import COLUMNS, check_intervals, refuse_fixed_columns
+from cedtr.limits import check_action_count, check_interval_count
 from cedtr.regimes.learners import Learner, check_learner
 from cedtr.regimes.lists import Action, DecisionList
 from cedtr.regimes.search.features import Features, prepare_features
@@ -20,11 +21,12 @@ from cedtr.regimes.terms import (
     Design,
     Term,
     build_design,
+    check_size,
     covariates_in,
     default_terms,
     formula_terms,
 )
-from cedtr.regimes.variables import Floats, Variable, as_category_if_text
+from cedtr.regimes.variables import Floats, Variable, as_category_if_text, refuse_id
 from cedtr.tables import refuse_rows, require_columns
 
 T = TypeVar("T")
@@ -149,6 +151,9 @@ def prepare_study(
 ) -> Study:
     table = check_intervals(table)
     count = int(table["interval"].max())
+    check_interval_count(count)
+    check_action_count(table["action"].nunique())
+    person = pd.factorize(table["id"])[0]
     terms = _terms(predictors, formula, count, "predictors")
     weighted = terms
     if treatment_predictors is not None:
@@ -161,11 +166,12 @@ def prepare_study(
     for key, names in named.items():
         with blame(key):
             _check_covariates(table, names)
-        for name in names:
-            # Levels come from the whole table, so that one seen in any interval is known in all.
-            table[name] = as_category_if_text(table[name])
+            for name in names:
+                # Levels come from the whole table: one seen in any interval is known in all.
+                table[name] = as_category_if_text(table[name])
+                refuse_id(table[name], person)
     action = table["action"].astype("category").cat.remove_unused_categories()
-    person, given = pd.factorize(table["id"])[0], action.cat.codes.to_numpy(np.intp)
+    given = action.cat.codes.to_numpy(np.intp)
     intervals = []
     for k in range(1, count + 1):
         here = (table["interval"] == k).to_numpy()
@@ -193,6 +199,8 @@ def _source(
         (),
         *((name,) for name in covariates_in(weighted) if name not in empty),
     ]
+    check_size(rows, terms)
+    check_size(rows, weight_terms)
     features = prepare_features(rows[list(dict.fromkeys(rule_variables))])
     return Source(rows, terms, weight_terms, features)
 

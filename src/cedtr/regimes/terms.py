@@ -1,6 +1,7 @@
 """The terms of a linear Q-function, and the columns that they stand for."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic import Formula, SimpleFormula
-from formulaic.errors import FormulaicError
+from formulaic.parser import DefaultFormulaParser
+from formulaic.parser.types import ASTNode
 
 from cedtr.errors import InputError
 from cedtr.intervals import refuse_fixed_columns
+from cedtr.limits import MAX_MODEL_CELLS, MAX_TERMS, MAX_TEXT, refuse_over
 from cedtr.regimes.lists import Action
 from cedtr.regimes.variables import Floats, learn_variable
 
 ACTION = "action"
 ANY_ACTION = -1
+_MOST_PRODUCTS = 10 * MAX_TERMS  # a formula multiplies out to some of its terms more than once
 
 Term = tuple[str, ...]  # the variables that are multiplied; none for the intercept
 
@@ -47,12 +51,18 @@ def default_terms(predictors: Sequence[str]) -> list[Term]:
 def formula_terms(formula: str) -> list[Term]:
     """The terms of a formula such as `age + action * (stage + grade)`. It is never evaluated."""
     remedy = "Write only column names joined by +, * and :, with `backticks` around unusual names."
+    if not isinstance(formula, str):
+        raise InputError(f"the formula is {formula!r}, which is not text. {remedy}")
+    refuse_over(MAX_TEXT, len(formula), "characters in the formula", "Shorten it.")
     try:
+        _count_products(DefaultFormulaParser().get_ast(formula))
         parsed = Formula(formula)
-    except (FormulaicError, SyntaxError, ValueError):
+    except InputError:
+        raise
+    except Exception:  # the parser meets odd text with errors of many kinds
         parsed = None
     if not isinstance(parsed, SimpleFormula):
-        raise InputError(f"the formula '{formula}' is not understood. {remedy}")
+        raise InputError(f"the formula '{formula:.200}' is not understood. {remedy}")
     terms: list[Term] = []
     for term in parsed:
         factors = [factor for factor in term.factors if factor.expr != "1"]
@@ -60,6 +70,39 @@ def formula_terms(formula: str) -> list[Term]:
             raise InputError(f"the formula holds '{code[0]}', which is not a column. {remedy}")
         terms.append(tuple(factor.expr for factor in factors))
     return terms
+
+
+def _count_products(node: Any) -> int:
+    """The most products that a formula multiplies out to, checked before any is made."""
+    if not isinstance(node, ASTNode):
+        return 1
+    sizes, symbol = list(map(_count_products, node.args)), node.operator.symbol
+    if symbol in ("**", "^"):
+        power = int(str(list(node.args)[1]))
+        count = max(sizes[0], 2) ** min(power, _MOST_PRODUCTS.bit_length())
+    else:
+        products = math.prod(sizes)
+        count = {":": products, "*": products + sum(sizes)}.get(symbol, max(sum(sizes), 1))
+    if count > _MOST_PRODUCTS:
+        raise InputError("the formula multiplies out to too many terms. Use fewer interactions.")
+    return count
+
+
+def check_size(rows: pd.DataFrame, terms: Sequence[Term]) -> None:
+    """Count the columns of `build_design`, for every action in `rows`, without making them."""
+    widths, categories = {ACTION: rows[ACTION].nunique()}, {ACTION}
+    for name in covariates_in(terms):
+        variable, _ = learn_variable(rows[name])
+        widths[name] = (rows[name].nunique() if variable.levels else 1) + rows[name].hasnans
+        categories |= {name} if variable.levels else set()
+    sets = set(map(frozenset, terms))
+    count = sum(
+        math.prod(widths[name] - (name in categories and term - {name} in sets) for name in term)
+        for term in sets
+    )
+    remedy = "Use fewer predictors, or group their categories."
+    refuse_over(MAX_TERMS, count, "terms in the model", remedy)
+    refuse_over(MAX_MODEL_CELLS, count * len(rows), "rows × terms in the model", remedy)
 
 
 def covariates_in(terms: Sequence[Term]) -> list[str]:

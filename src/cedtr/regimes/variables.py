@@ -7,12 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedtr.errors import InputError
+from cedtr.limits import MAX_LEVELS
 from cedtr.tables import numbers, refuse_rows
 
 Floats = NDArray[np.float64]
 Value = float | str
 
-MAX_LEVELS = 200
+# A category is taken for an id if it has this many levels, and this share is one to a person.
+_ID_LEVELS, _ID_SHARE = 20, 0.9
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,20 @@ def learn_variable(column: pd.Series) -> tuple[Variable, Floats]:
         return variable, codes
     typical = np.quantile(known, 0.5, method="lower") if ordered else pd.Series(known).mode()[0]
     return Variable(name, levels, ordered, variable.value(typical)), codes
+
+
+def refuse_id(column: pd.Series, person: NDArray[np.intp]) -> None:
+    """A rule or a model that asks for someone's id says nothing of anyone else."""
+    if not isinstance(column.dtype, pd.CategoricalDtype) or column.cat.ordered:
+        return
+    holders = pd.Series(person).groupby(column.cat.codes.to_numpy()).agg(["min", "max", "size"])
+    holders = holders.drop(-1, errors="ignore")
+    alone = holders["size"][holders["min"] == holders["max"]].sum()
+    if len(holders) >= _ID_LEVELS and alone > _ID_SHARE * holders["size"].sum():
+        raise InputError(
+            f"{column.name} looks like an id: nearly everyone has a value of their own. "
+            "Leave it out, or group its values."
+        )
 
 
 def as_category_if_text(column: pd.Series) -> pd.Series:

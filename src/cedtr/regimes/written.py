@@ -7,12 +7,14 @@ import pandas as pd
 
 from cedtr.errors import InputError, blame, suggest
 from cedtr.intervals import refuse_fixed_columns
+from cedtr.limits import MAX_TEXT, refuse_over
 from cedtr.regimes.lists import Action, Clause, Condition, DecisionList
 from cedtr.regimes.variables import learn_variable, level_name
 from cedtr.tables import looks_numeric, require_columns
 
 _OPERATORS = {"≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
-_CONDITIONAL = re.compile(r"(?i)(?:else +)?if +(.+?) *(<=|>=|==|!=|[≤≥≠<>=]) *(.+?) +then +(.+)")
+# The groups with ?> never give back what they matched, so that a long line takes little time.
+_CONDITIONAL = re.compile(r"(?i)(?:else +)?if ++(?>(.+?)(<=|>=|==|!=|[≤≥≠<>=]))(?>(.+?) then )(.+)")
 _LAST = re.compile(r"(?i)(?:else|for everyone:) +(.+)")
 _FORM = "Write lines such as `if age > 75 then none`, and end with `else radiation`."
 
@@ -24,6 +26,7 @@ def read_list(written: Action, table: pd.DataFrame, labels: Sequence[Action]) ->
     """
     if not isinstance(written, str) or written in map(level_name, labels):
         return DecisionList((Clause(None, _action(written, labels)),))
+    refuse_over(MAX_TEXT, len(written), "characters in the list", "Shorten it.")
     lines = [
         re.sub(r"\[n = .*\]$", "", line.strip()).strip() for line in re.split("[\n;]", written)
     ]
@@ -33,8 +36,9 @@ def read_list(written: Action, table: pd.DataFrame, labels: Sequence[Action]) ->
         with blame(f"'{line}'"):
             if not (parts := _CONDITIONAL.fullmatch(line)):
                 raise InputError(f"this clause is not understood. {_FORM}")
-            condition = _condition(table, parts[1], _OPERATORS.get(parts[2], parts[2]), parts[3])
-            clauses.append(Clause(condition, _action(parts[4], labels)))
+            name, sign, value, action = map(str.strip, parts.groups())
+            condition = _condition(table, name, _OPERATORS.get(sign, sign), value)
+            clauses.append(Clause(condition, _action(action, labels)))
     if _CONDITIONAL.fullmatch(last) or not ((ending := _LAST.fullmatch(last)) or not clauses):
         raise InputError(f"'{last}' cannot end a list. {_FORM}")
     return DecisionList((*clauses, Clause(None, _action(ending[1] if ending else last, labels))))

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cedtr.errors import InputError, ResultWarning, blame
+from cedtr.limits import check_action_count
 from cedtr.regimes.lists import Action
 from cedtr.regimes.search.features import prepare_features
 from cedtr.regimes.search.find import Question
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.search.options import WORK_LIMIT, SearchOptions, check_budget
-from cedtr.regimes.variables import Floats
+from cedtr.regimes.variables import Floats, as_category_if_text, refuse_id
 from cedtr.tables import numbers, refuse_rows, require_columns
 
 
@@ -42,7 +43,10 @@ def search_list(
     )
     _check_shapes(features, effect, cost)
     actions = effect.columns.tolist()
+    check_action_count(len(actions))
     with blame("features"):
+        for _, column in features.select_dtypes(exclude="number").items():
+            refuse_id(as_category_if_text(column), np.arange(len(column)))
         prepared = prepare_features(features)
     effects, costs = _amounts(effect, actions, "effect"), _amounts(cost, actions, "cost")
     found = Question(prepared, actions, effects, costs).within(check_budget(budget), options)
