@@ -1,31 +1,25 @@
-"""Check a user's interval table, and store it where the later rules look."""
+"""Make the interval table from a user's own, and store it where the later rules look."""
 
 from pathlib import Path
 from typing import Any
 
-from cedtr.intervals import check_budget_length, read_intervals, write_intervals
+from cedtr.files import write_text
+from cedtr.intervals import check_budget_length, write_intervals
 from cedtr.jobs import blame_config, run_job
-from cedtr.regimes.terms import covariates_named
+from cedtr.own_table import load_table, variables_needed
 
 
 def main(
-    intervals: Path,
-    path: str,
-    budgeted: int | None,
-    model: dict[str, Any],
-    categorical: list[str],
-    ordered: dict[str, list[str]],
-    synthetic: bool,
+    intervals: Path, notes: Path, data: dict[str, Any], model: dict[str, Any], budgeted: int | None
 ) -> None:
     with blame_config():
-        variables = covariates_named(model)
-    table = read_intervals(
-        Path(path), variables=variables, categorical=categorical, ordered=ordered
-    )
+        variables_needed(model)
+    shaped = load_table({"data": data, "model": model})
     if budgeted is not None:
         with blame_config():
-            check_budget_length(budgeted, table["interval"].max())
-    write_intervals(table, intervals, synthetic=synthetic)
+            check_budget_length(budgeted, shaped.table["interval"].max())
+    write_intervals(shaped.table, intervals, synthetic=data["synthetic"])
+    write_text(notes, "".join(" ".join(note.split()) + "\n" for note in shaped.notes))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 import pytest
 
 from cedtr import InputError
-from cedtr.config import DEFAULT_CONFIG, budgets_by_name, load_config
+from cedtr.config import DEFAULT_CONFIG, budgets_by_name, config_problems, load_config
 from cedtr.files import PROJECT
 from cedtr.schemas import load_schema
 from makers import MODEL, trial, write_study
@@ -42,7 +42,21 @@ def test_numbers_that_arrive_as_text_are_numbers(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((PROJECT / "config" / "examples").glob("*.yaml")))
 def test_each_example_is_a_valid_config_of_its_own(path):
-    assert load_config(path) != load_config(DEFAULT_CONFIG)
+    has_table = "kind: intervals" in path.read_text(encoding="utf-8")
+    stand_in = {"data": {"path": path.name}} if has_table else {}
+    assert load_config(path, stand_in) != load_config(DEFAULT_CONFIG)
+
+
+def test_every_problem_of_a_config_is_found_at_once(tmp_path):
+    path = write_study(
+        tmp_path,
+        model={"predictors": ["age"], "max_clause": 3, "sed": 1},
+        selection={"wtp": -1},
+        budgets={"low": [1], "high": 2},
+    )
+    parts = ["max_clause is not", "sed is not", "rule_variables is", "wtp is", "no file", "totals"]
+    found = config_problems(path)
+    assert [part in problem for part, problem in zip(parts, found, strict=True)] == [True] * 6
 
 
 def test_the_reference_explains_every_key():

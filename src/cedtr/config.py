@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from cedtr.errors import InputError, blame
+from cedtr.errors import InputError
 from cedtr.files import BUILT_IN, PROJECT, SYNTHETIC_MARKER, read_text
-from cedtr.schemas import coerce, load_schema, validate
+from cedtr.problems import gathering, problems_in
+from cedtr.schemas import coerce, fits, load_schema, validate
+from cedtr.shaping.shape import Shape, check_shape
 
 Config = dict[str, Any]
 
@@ -19,7 +22,8 @@ _DATA_KEYS = {
     "synthetic": {"people", "seed", "synthetic"},
     "seer_medicare": {"path", "synthetic", "layouts"},
     "desynpuf": {"path", "synthetic"},
-    "intervals": {"path", "synthetic", "categorical", "ordered"},
+    "intervals": {"path", "synthetic", "sheet", "encoding", "decimal", "missing"}
+    | {field.name for field in fields(Shape)},
 }
 _REGISTRY_RULES = ("sites", "histologies", "behaviors", "first_primary", "excluded_sources")
 
@@ -27,19 +31,42 @@ _REGISTRY_RULES = ("sites", "histologies", "behaviors", "first_primary", "exclud
 def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Config:
     """The config at `path`, complete and checked, with absolute paths."""
     schema = load_schema("config.schema.yaml")
-    with blame(path):
+    with gathering(path) as problems:
         config = _merge(_read_yaml(path), overrides or {})
         data = config.get("data")
         if isinstance(data, dict) and data.get("kind") != "intervals":
             config = _merge(_claims_defaults(data.get("kind")), config)
         config = coerce(config, schema)
-        validate(config, schema)
+        with problems.noted():
+            validate(config, schema)
+        # What the schema cannot say is checked in each section that fits it.
+        sound = {
+            name for name, part in schema["properties"].items() if fits(config.get(name), part)
+        }
         folder = path.resolve().parent
-        config["data"] = _resolve_data(config["data"], folder)
-        if "cohort" in config:
-            config["cohort"] = _resolve_cohort(config, folder)
-        _check_budgets(config)
+        if "data" in sound:
+            with problems.noted():
+                config["data"] = _resolve_data(config["data"], folder)
+            with problems.noted():
+                check_shape(Shape.of(config["data"]))
+        if {"data", "cohort"} <= sound:
+            with problems.noted():
+                config["cohort"] = _resolve_cohort(config, folder)
+        if "model" in sound:
+            with problems.noted():
+                _check_learner(config["model"])
+        if "budgets" in sound:
+            _check_budgets(config["budgets"], config["cohort"] if "cohort" in sound else {})
     return config
+
+
+def config_problems(path: Path) -> list[str]:
+    """All that `load_config` finds wrong, of which its error shows the first."""
+    try:
+        load_config(path)
+    except InputError as error:
+        return problems_in(error)
+    return []
 
 
 def budgets_by_name(config: Config) -> dict[str, Any]:
@@ -164,8 +191,20 @@ def _existing(folder: Path, name: str, key: str, *, is_folder: bool = False) -> 
     return path
 
 
-def _check_budgets(config: Config) -> None:
-    low, high = config["budgets"]["low"], config["budgets"]["high"]
+def _check_learner(model: Config) -> None:
+    if model["learner"] != "ols" or model.get("learner_settings"):
+        # Here, because the Snakefile must load quickly.
+        from cedtr.regimes.learners import check_learner_name
+
+        try:
+            checked = check_learner_name(model["learner"], model.get("learner_settings"))
+        except InputError as error:
+            raise InputError(f"model.{error}") from None
+        model["learner"] = checked if isinstance(checked, str) else model["learner"]
+
+
+def _check_budgets(budgets: Config, cohort: Config) -> None:
+    low, high = budgets["low"], budgets["high"]
     if isinstance(low, list) != isinstance(high, list):
         raise InputError(
             "one of budgets.low and budgets.high is a total, and the other a list. "
@@ -178,8 +217,8 @@ def _check_budgets(config: Config) -> None:
             f"budgets.low has {len(low)} amounts and budgets.high has {len(high)}. "
             "Give both one amount for each interval."
         )
-    if "cohort" in config and len(low) != config["cohort"]["intervals"]:
+    if len(low) != cohort.get("intervals", len(low)):
         raise InputError(
             f"budgets.low has {len(low)} amounts, but cohort.intervals is "
-            f"{config['cohort']['intervals']}. Give one amount for each interval."
+            f"{cohort['intervals']}. Give one amount for each interval."
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedtr.errors import InputError, blame
 from cedtr.files import whole
+from cedtr.problems import gathering
 from cedtr.tables import looks_numeric, numbers, read_table, refuse_rows, require_columns
 
 FORMAT_VERSION = 1
@@ -30,15 +31,14 @@ def read_intervals(
     with blame(path):
         expected = [*COLUMNS, *variables, *categories]
         table = read_table(path, expected=expected, labels=["id", "action"], categories=categories)
-        if table.attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-            raise InputError("a later version of cedtr wrote this table. Upgrade cedtr.")
+        refuse_later_format(table)
         require_columns(table, expected)
         for name in table.columns.difference(COLUMNS):
             if name in categories:
-                table[name] = _category(table[name], ordered.get(name))
+                table[name] = as_category(table[name], ordered.get(name))
             elif table[name].dtype == "str":
-                table[name] = _covariate(table[name], used=name in variables)
-        table["action"] = _actions(table["action"])
+                table[name] = as_covariate(table[name], used=name in variables)
+        table["action"] = as_actions(table["action"])
         return check_intervals(table)
 
 
@@ -48,6 +48,11 @@ def write_intervals(table: pd.DataFrame, path: Path, *, synthetic: bool) -> None
     table.attrs = {"format_version": FORMAT_VERSION, "synthetic": synthetic or is_synthetic(table)}
     with whole(path) as scratch:
         table.to_parquet(scratch, index=False)
+
+
+def refuse_later_format(table: pd.DataFrame) -> None:
+    if table.attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError("a later version of cedtr wrote this table. Upgrade cedtr.")
 
 
 def is_synthetic(table: pd.DataFrame) -> bool:
@@ -60,7 +65,7 @@ def check_intervals(table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         raise InputError("the table has no rows. It needs one for each person and interval.")
     refuse_rows(table["id"].isna(), "id is empty. Give every row its person's id.")
-    interval, censored = numbers(table["interval"]), numbers(_flags(table["censored"]))
+    interval, censored = numbers(table["interval"]), as_flags(table["censored"])
     refuse_rows(~((interval >= 1) & (interval % 1 == 0)), "interval must be 1, 2, 3 and so on.")
     refuse_rows(~censored.isin([0, 1]), "censored must be 0 or 1.")
     table = table.assign(
@@ -77,7 +82,7 @@ def check_intervals(table: pd.DataFrame) -> pd.DataFrame:
     if table["action"].nunique() < 2:
         raise InputError("everyone has the same action. A choice needs two or more.")
     table = table.sort_values(["id", "interval"], kind="stable")
-    _check_sequences(table)
+    check_sequences(table)
     return table
 
 
@@ -94,36 +99,44 @@ def refuse_fixed_columns(names: Sequence[str]) -> None:
         raise InputError(f"{fixed[0]} is not a covariate known when an interval starts. Remove it.")
 
 
-def _check_sequences(table: pd.DataFrame) -> None:
-    refuse_rows(
-        table.duplicated(["id", "interval"]),
-        "this id and interval stand in an earlier row too. Keep one of them.",
-    )
-    people = table.groupby("id", sort=False)
-    refuse_rows(
-        table["interval"] != people.cumcount() + 1,
-        "this person has no row for an earlier interval. Intervals run from 1, without gaps.",
-    )
-    refuse_rows(
-        people["censored"].shift() == 1,
-        "this person was censored in the interval before. Remove the rows after a censored one.",
-    )
+def check_sequences(table: pd.DataFrame) -> None:
+    """The rows are in order of person and interval."""
+    people, repeated = table.groupby("id", sort=False), table.duplicated(["id", "interval"])
+    faults = {
+        "this id and interval stand in an earlier row too. Keep one of them.": repeated,
+        "this person has no row for an earlier interval. Intervals run from 1, without gaps.": (
+            table["interval"] > people["interval"].shift(fill_value=0) + 1
+        ),
+        "this person was censored in the interval before. Remove the rows after a censored one.": (
+            (people["censored"].shift() == 1) & ~repeated
+        ),
+    }
+    with gathering() as problems:
+        for complaint, bad in faults.items():
+            with problems.noted():
+                refuse_rows(bad, complaint)
 
 
-def _flags(column: pd.Series) -> pd.Series:
-    if column.dtype != "str":
-        return column
-    return column.str.lower().replace({"true": "1", "false": "0", "yes": "1", "no": "0"})
+def as_flags(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_numeric_dtype(column):
+        return numbers(column)
+    words = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+    return numbers(as_text(column).str.lower().replace(words))
 
 
-def _actions(column: pd.Series) -> pd.Series:
+def as_text(column: pd.Series) -> pd.Series:
+    """A whole number is the same label whether it was stored as 2 or as 2.0."""
+    return column.convert_dtypes().astype("str")
+
+
+def as_actions(column: pd.Series) -> pd.Series:
     """Labels become integers only where that loses nothing: 10 does, 010 does not."""
     if column.dtype == "str" and column.dropna().str.fullmatch(r"0|-?[1-9]\d{0,14}").all():
         return numbers(column).astype("Int64")
     return column
 
 
-def _covariate(column: pd.Series, *, used: bool) -> pd.Series:
+def as_covariate(column: pd.Series, *, used: bool) -> pd.Series:
     values = column.dropna().drop_duplicates()
     numeric = looks_numeric(values)
     if numeric.all():
@@ -137,8 +150,8 @@ def _covariate(column: pd.Series, *, used: bool) -> pd.Series:
     return column
 
 
-def _category(column: pd.Series, order: Sequence[str] | None) -> pd.Series:
-    labels = column.convert_dtypes().astype("str")
+def as_category(column: pd.Series, order: Sequence[str] | None) -> pd.Series:
+    labels = as_text(column)
     if order is None:
         return labels.astype("category")
     refuse_rows(

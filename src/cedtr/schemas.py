@@ -10,6 +10,7 @@ import yaml
 
 from cedtr.errors import InputError, suggest
 from cedtr.files import PROJECT
+from cedtr.problems import gathering
 
 Schema = dict[str, Any]
 
@@ -24,6 +25,7 @@ _TYPE_WORDS = {
 }
 _REMEDIES = {
     "minimum": "must be at least {}",
+    "exclusiveMinimum": "must be above {}",
     "maximum": "must be at most {}",
     "minItems": "must list at least {} value",
     "minLength": "must not be empty",
@@ -38,10 +40,16 @@ def load_schema(file_name: str) -> Schema:
 
 
 def validate(data: object, schema: Schema) -> None:
-    """Raise an InputError for one fault. An unknown key comes first: it may explain the others."""
-    errors = list(jsonschema.Draft202012Validator(schema).iter_errors(data))
-    if errors:
-        raise InputError(_explain(min(errors, key=lambda e: e.validator != "additionalProperties")))
+    """Raise an InputError of every fault. Unknown keys come first: they may explain the others."""
+    errors = jsonschema.Draft202012Validator(schema).iter_errors(data)
+    with gathering() as problems:
+        for error in sorted(errors, key=lambda e: e.validator != "additionalProperties"):
+            for problem in _explain(error):
+                problems.add(problem)
+
+
+def fits(data: object, schema: Schema) -> bool:
+    return bool(jsonschema.Draft202012Validator(schema).is_valid(data))
 
 
 def validate_stored(data: object, file_name: str, latest: int) -> None:
@@ -72,7 +80,7 @@ def coerce(value: Any, schema: Schema) -> Any:
         if types & {"number", "integer"} and re.fullmatch(r"[+-]?\d*\.?\d+([eE][+-]?\d+)?", value):
             return coerce(float(value), schema)
     if type(value) in (int, float):
-        if types == {"string"} or not math.isfinite(value):
+        if types - {"array", "null"} == {"string"} or not math.isfinite(value):
             return str(value)
         return int(value) if value == int(value) else value
     return value
@@ -83,26 +91,27 @@ def _types(schema: Schema) -> set[str]:
     return {types} if isinstance(types, str) else set(types)
 
 
-def _explain(error: Any) -> str:
+def _explain(error: Any) -> list[str]:
     path = [f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.absolute_path]
     place = "".join(path).lstrip(".")
     prefix = f"{place}." if place else ""
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
-        key = next(key for key in error.instance if key not in known)
-        return f"{prefix}{key} is not a known key. {suggest(key, known)}"
+        unknown = [key for key in error.instance if key not in known]
+        return [f"{prefix}{key} is not a known key. {suggest(key, known)}" for key in unknown]
     if error.validator == "required":
-        key = next(key for key in error.validator_value if key not in error.instance)
-        return f"{prefix}{key} is missing. Add it."
+        absent = [key for key in error.validator_value if key not in error.instance]
+        return [f"{prefix}{key} is missing. Add it." for key in absent]
     found = (
         f"{place or 'the file'} is {'empty' if error.instance is None else repr(error.instance)}"
     )
     if error.validator == "enum":
-        return f"{found:.200}, which is not known. {suggest(error.instance, error.validator_value)}"
+        remedy = suggest(error.instance, error.validator_value)
+        return [f"{found:.200}, which is not known. {remedy}"]
     if error.validator == "type":
         remedy = "must be " + " or ".join(
             _TYPE_WORDS[name] for name in sorted(_types(error.schema))
         )
     else:
         remedy = _REMEDIES.get(error.validator, "is not valid").format(error.validator_value)
-    return f"{found:.200}, but it {remedy}."
+    return [f"{found:.200}, but it {remedy}."]

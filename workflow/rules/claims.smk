@@ -62,7 +62,7 @@ rule build_cohort:
         code_matches="results/restricted/code_matches.csv",
         dollars="results/restricted/dollars.csv",
         report="results/restricted/data_report.txt",
-        notes="results/restricted/data_notes.txt",
+        notes=DATA_NOTES,
     threads: 4
     resources:
         **needs(8000, 60),

@@ -25,7 +25,7 @@ rule write_supplement:
             "results/tables/models/{name}_{part}.csv", name=BUDGETS, part=["fits", "coefficients"]
         ),
         figures=expand("results/figures/{name}.pdf", name=FIGURES),
-        notes=[rules.build_cohort.output.notes] if IS_CLAIMS else [],
+        notes=[DATA_NOTES],
     output:
         summary=captioned("results/summary.txt", "summary", "Answer"),
         pdf=captioned("results/supplement.pdf", "supplement", "Answer"),

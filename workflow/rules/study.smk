@@ -8,9 +8,9 @@ BUDGETS = budgets_by_name(STUDY)
 SMALL_CELLS = {"small_cells": STUDY["release"]["small_cells"]}
 config["synthetic"] = DATA["synthetic"]  # for the report's first page
 IS_CLAIMS = DATA["kind"] != "intervals"
-NAMED_COLUMNS = {key: STUDY["model"][key] for key in ("predictors", "rule_variables", "formula")}
 
 INTERVALS = "results/cohort/intervals.parquet"
+DATA_NOTES = "results/restricted/data_notes.txt"
 # Any other learner takes many times as long as least squares.
 FITTING_MINUTES = 30 if STUDY["model"]["learner"] == "ols" else 480
 

@@ -1,4 +1,6 @@
-# From a user's own interval table.
+# From a user's own table to the interval table.
+
+NAMES_COLUMNS = ["predictors", "rule_variables", "formula", "treatment_predictors", "allowed"]
 
 
 rule import_table:
@@ -6,19 +8,17 @@ rule import_table:
         as_inputs([DATA["path"]]),
     output:
         intervals=INTERVALS,
+        notes=DATA_NOTES,
     threads: 1
     resources:
         **needs(4000, 15),
     params:
         **job(
             "import_table",
-            path=DATA["path"],
+            data=DATA,
             sources=[DATA["path"]],
-            budgeted=len(low) if isinstance(low := STUDY["budgets"]["low"], list) else None,
-            model=NAMED_COLUMNS,
-            categorical=DATA.get("categorical", []),
-            ordered=DATA.get("ordered", {}),
-            synthetic=DATA["synthetic"],
+            budgeted=len(low) if isinstance(low := STUDY["budgets"].get("low"), list) else None,
+            model={key: STUDY["model"][key] for key in NAMES_COLUMNS if key in STUDY["model"]},
         ),
         stamps=stamps([Path(DATA["path"])]),
     shell:

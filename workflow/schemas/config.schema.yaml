@@ -24,6 +24,40 @@ properties:
       ordered:
         type: object
         additionalProperties: *names
+      sheet: { type: string, minLength: 1 }
+      encoding: { type: string, minLength: 1 }
+      decimal: { enum: [".", ","] }
+      missing: *names
+      columns:
+        type: object
+        additionalProperties:
+          type: [string, array, "null"]
+          minLength: 1
+          minItems: 1
+          items: { type: [string, "null"], minLength: 1 }
+      periods: { <<: *names, minItems: 1 }
+      actions: { type: object, additionalProperties: { type: string, minLength: 1 } }
+      recorded_at_end: *names
+      early_exit: { enum: [ended, lost] }
+      prices:
+        type: object
+        additionalProperties: &price { type: [number, array], minItems: 1, items: { type: number } }
+      unit_prices:
+        type: object
+        additionalProperties: { <<: *price, type: [number, array, object], additionalProperties: *price }
+      lower_is_better: { type: boolean }
+      discount:
+        type: object
+        additionalProperties: false
+        required: [interval_months]
+        properties:
+          rate: &rate { type: number, minimum: 0, maximum: 0.5 }
+          effect: *rate
+          cost: *rate
+          interval_months:
+            type: [number, array]
+            exclusiveMinimum: 0
+            items: { type: number, exclusiveMinimum: 0 }
 
   cohort:
     type: object
@@ -50,7 +84,7 @@ properties:
       treatments: { type: array, minItems: 1, uniqueItems: true, items: { type: string, minLength: 1 } }
       diagnoses: { type: array, minItems: 1, items: { type: string, pattern: "^[0-9A-Za-z][0-9A-Za-z.]{2,7}$" } }
       price_year: { type: [integer, "null"], minimum: 1973, maximum: 2200 }
-      discount_rate: { type: number, minimum: 0, maximum: 0.5 }
+      discount_rate: *rate
       codes: { type: [string, "null"], minLength: 1 }
 
   model:
@@ -71,7 +105,18 @@ properties:
         additionalProperties: { type: string }
         default: null
       max_clauses: { type: integer, minimum: 1, maximum: 20, default: 4 }
-      learner: { enum: [ols], default: ols }
+      learner: { type: string, minLength: 1, default: ols }
+      learner_settings: { type: object }
+      seeds: { type: integer, minimum: 1, maximum: 100 }
+      missing: { enum: [typical, refuse] }
+      allowed:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            intervals: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 } }
+            after: *names
       search: { enum: [best, greedy], default: best }
       coverage_reward: { type: [number, string], minimum: 0, pattern: "^cv$", default: 0 }
       work_limit: { type: number, minimum: 0, default: 4000000000 }
