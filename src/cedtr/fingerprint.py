@@ -36,6 +36,7 @@ def _uses(path: Path) -> list[Path]:
                 imported = PACKAGE.joinpath(*module.split(".")[1:])
                 modules = [imported, *(imported / alias.name for alias in node.names)]
                 candidates += [module.with_suffix(".py") for module in modules]
+                candidates += [module / "__init__.py" for module in modules]
             case ast.Constant(value=str(name)) if name.endswith((".sql", ".csv", ".sas")):
                 candidates += [folder / name for folder in _DATA_FOLDERS]
     return [candidate for candidate in candidates if candidate.is_file()]

@@ -1,7 +1,14 @@
-"""The most that a fit accepts. Past these, it would take hours or more memory than a server has."""
+"""The most that cedtr accepts. Past these, it would take hours or more memory than a server has."""
 
 from cedtr.errors import InputError
 
+# Of a table, as its file holds it
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 200_000_000
+MAX_BYTES = 2_000_000_000  # unpacked
+
+# Of a fit
 MAX_INTERVALS = 400
 MAX_ACTIONS = 50
 MAX_LEVELS = 200  # of one category
@@ -21,3 +28,22 @@ def check_interval_count(count: int) -> None:
 
 def check_action_count(count: int) -> None:
     refuse_over(MAX_ACTIONS, count, "actions", "Group them, such as doses into bands.")
+
+
+def check_table_shape(rows: int, columns: int) -> None:
+    _refuse_table_over(MAX_COLUMNS, columns, "columns")
+    _refuse_table_over(MAX_ROWS, rows, "rows")
+    _refuse_table_over(MAX_CELLS, rows * columns, "cells")
+
+
+def check_table_size(size: int) -> None:
+    _refuse_table_over(MAX_BYTES, size, "bytes")
+
+
+def _refuse_table_over(limit: int, count: int, things: str) -> None:
+    """The count is not shown, since reading stops at the limit."""
+    if count > limit:
+        raise InputError(
+            f"the table has more {things} than the limit of {limit:,}. "
+            "Save a copy with only the rows and columns that the study uses."
+        )
