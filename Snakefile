@@ -1,32 +1,33 @@
 # Claims or an interval table -> a regime for each budget -> honest estimates -> selection
 # -> tables and figures -> a supplement and its audit trail.
+# A config with a `simulation` section runs the simulation study instead.
 # Run it with ./run, `cedtr run`, or `snakemake --cores N` where cedtr is installed.
 
 
-report: "workflow/report/workflow.rst"
-
-
 include: "workflow/rules/common.smk"
-include: "workflow/rules/study.smk"
 
 
-if DATA["kind"] == "intervals":
+if IS_SIMULATION:
 
-    include: "workflow/rules/table.smk"
+    include: "workflow/rules/simulation.smk"
+
+    RESULTS = [rules.summarize_simulation.output]
 
 else:
 
-    include: "workflow/rules/claims.smk"
+    report: "workflow/report/workflow.rst"
 
+    include: "workflow/rules/study.smk"
+    include: f"workflow/rules/{'claims' if IS_CLAIMS else 'table'}.smk"
+    include: "workflow/rules/regimes.smk"
+    include: "workflow/rules/uncertainty.smk"
+    include: "workflow/rules/report.smk"
+    include: "workflow/rules/release.smk"
 
-include: "workflow/rules/regimes.smk"
-include: "workflow/rules/uncertainty.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/release.smk"
+    RESULTS = [rules.seal.output, all_results]
 
 
 rule all:
     default_target: True
     input:
-        rules.seal.output,
-        all_results,
+        *RESULTS,

@@ -72,11 +72,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from cedtr.launch import find_config, run_workflow
+    from cedtr.launch import find_config, run_workflow, summary_file
 
-    summary = options.dir / "results" / "summary.txt"
-    before = summary.stat().st_mtime_ns if summary.exists() else None
     config = options.config or find_config(options.dir)
+    summary = summary_file(config, options.dir)
+    before = summary.stat().st_mtime_ns if summary.exists() else None
     if status := run_workflow(config, options.dir, options.snakemake):
         sys.exit(status)
     # Arguments for Snakemake may ask for a dry run or another target, and leave an old summary.

@@ -13,6 +13,7 @@ from pathlib import Path
 from cedtr.config import DEFAULT_CONFIG, load_config
 from cedtr.errors import ERROR_PREFIX, InputError
 from cedtr.files import CONFIG_VARIABLE, PROJECT
+from cedtr.simulation.config import is_simulation, load_simulation
 
 _CHATTER = ("Assuming unrestricted", "Using shell", "Rules claiming", "Select jobs", "Execute ")
 
@@ -23,12 +24,16 @@ def find_config(folder: Path) -> Path:
     return next((path for path in places if path.is_file()), DEFAULT_CONFIG)
 
 
+def summary_file(config: Path, folder: Path) -> Path:
+    return folder / "results" / ("simulation" if is_simulation(config) else "") / "summary.txt"
+
+
 def run_workflow(config: Path, folder: Path, arguments: Sequence[str]) -> int:
     """Run Snakemake, showing its progress, and return its status.
 
     Bad input in any job becomes one InputError, without the report that Snakemake adds to it.
     """
-    load_config(config)
+    (load_simulation if is_simulation(config) else load_config)(config)
     if "{" in str(folder.resolve()):
         raise InputError(f"{folder.resolve()}: Snakemake cannot work under a brace. Use --dir.")
     command = [sys.executable, "-m", "snakemake", *arguments]

@@ -10,6 +10,7 @@ from cedtr.config import DEFAULT_CONFIG
 from cedtr.errors import ERROR_PREFIX, InputError
 from cedtr.files import CONFIG_VARIABLE
 from cedtr.fingerprint import fingerprint
+from cedtr.simulation.config import is_simulation
 
 
 def config_path():
@@ -21,14 +22,19 @@ def config_path():
 
 
 def loaded(load):
+    return or_exit(lambda: load(config_path(), overrides=config))
+
+
+def or_exit(read):
     try:
-        return load(config_path(), overrides=config)
+        return read()
     except InputError as error:
         print(f"{ERROR_PREFIX}{error}", file=sys.stderr, flush=True)
         os._exit(1)  # Snakemake would add a traceback to any exception, even SystemExit.
 
 
 CONFIG_FILE = config_path().resolve()
+IS_SIMULATION = or_exit(lambda: is_simulation(config_path()))
 PYTHON = sys.executable
 SCRIPTS = Path(workflow.basedir) / "scripts"
 # With more threads BLAS adds in another order, so results would depend on the cores.
@@ -77,14 +83,19 @@ def job(script, **settings):
         return json.dumps({"input": dict(input.items()), "output": dict(output.items())})
 
     def resolved(wildcards):
-        return json.dumps({k: v(wildcards) if callable(v) else v for k, v in settings.items()})
+        return json.dumps({key: at(value, wildcards) for key, value in settings.items()})
 
     return {"files": files, "settings": resolved, "code": fingerprint(SCRIPTS / f"{script}.py")}
 
 
 def needs(megabytes, minutes):
-    """A rule's resources on a cluster. Each retry doubles them."""
-    return {
-        "mem_mb": lambda wildcards, attempt: megabytes * 2 ** (attempt - 1),
-        "runtime": lambda wildcards, attempt: minutes * 2 ** (attempt - 1),
-    }
+    """A rule's resources on a cluster, perhaps as functions of the wildcards. A retry doubles them."""
+
+    def doubled(amount):
+        return lambda wildcards, attempt: at(amount, wildcards) * 2 ** (attempt - 1)
+
+    return {"mem_mb": doubled(megabytes), "runtime": doubled(minutes)}
+
+
+def at(setting, wildcards):
+    return setting(wildcards) if callable(setting) else setting

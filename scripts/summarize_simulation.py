@@ -1,0 +1,56 @@
+"""Write the simulation study's summary, tables and figure, and the time that it took."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from cedtr.config import Config
+from cedtr.files import whole, write_text
+from cedtr.jobs import run_job
+from cedtr.reporting.figures.style import save_figure
+from cedtr.reporting.output import read_result, write_table
+from cedtr.simulation.config import FITS, TIMING, batches
+from cedtr.simulation.figure import draw_simulation
+from cedtr.simulation.summary import joined, read_summary, summarize
+from cedtr.simulation.tables import paper_table, summary_text
+
+
+def main(
+    limits: Path,
+    summary: Path,
+    tables: Path,
+    figure: list[Path],
+    text: Path,
+    seconds: Path,
+    study: Config,
+) -> None:
+    parts, failures = [read_summary(Path(path)) for path in study["join"]], pd.Series()
+    if names := [batch.name for batch in batches(study)]:
+        rows = pd.concat([pd.read_parquet(FITS.format(batch=n)) for n in names], ignore_index=True)
+        parts.append(summarize(rows, read_result(limits), study["seed"], study["population"]))
+        failures = rows["failure"][rows["failure"] != ""].value_counts()
+    everything = joined(parts)
+    write_table(everything, summary, synthetic=True)
+    with whole(tables) as folder:
+        for censoring in everything["censoring"].unique():
+            path = folder / f"censoring_{100 * censoring:.10g}.csv"
+            write_table(paper_table(everything, censoring), path, synthetic=True)
+    save_figure(draw_simulation(everything), figure)
+    write_table(_seconds([Path(TIMING.format(batch=n)) for n in names]), seconds, synthetic=True)
+    write_text(text, summary_text(everything, failures))
+
+
+def _seconds(timings: list[Path]) -> pd.DataFrame:
+    """Processor time. A job's also covers its start, generating data and taking true values."""
+    columns = ["method", "size", "data_sets", "fits", "fitting", "job"]
+    rows = pd.DataFrame([json.loads(path.read_bytes()) for path in timings], columns=columns)
+    sums = rows.groupby(["method", "size"], sort=False, as_index=False).sum()
+    return sums[columns[:4]].assign(
+        seconds_per_fit=(sums["fitting"] / sums["fits"]).astype(float).round(4),
+        core_hours=(sums["job"] / 3600).astype(float).round(4),
+    )
+
+
+if __name__ == "__main__":
+    run_job(main, recorded=False)

@@ -1,0 +1,67 @@
+"""From each fit to a row for each method and cell, with the limit and the published figures."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from cedtr.errors import blame
+from cedtr.reporting.output import read_result
+from cedtr.simulation.config import PUBLISHED
+from cedtr.tables import numbers, read_table, refuse_rows, require_columns
+
+CELL = ["censoring", "correlation", "budget", "size"]
+MEASURES = ["estimated_cost", "estimated_survival", "true_cost", "true_survival"]
+
+_KEY = ["method", *CELL]
+_COUNTS = ["seed", "population", "data_sets", "failures", "infeasible"]
+_MEANS = [*MEASURES, "over_budget"]
+_OWN = [*_KEY, *_COUNTS, *(name + end for name in _MEANS for end in ("", "_se")), "limit"]
+_DECIMALS = 5
+
+
+def summarize(fits: pd.DataFrame, limits: pd.DataFrame, seed: int, people: int) -> pd.DataFrame:
+    """Means and their Monte Carlo errors, over all fits that gave a regime, feasible or not."""
+    failed = fits["failure"] != ""
+    over = (fits["true_cost"] > fits["budget"]).astype(float).mask(failed)
+    groups = fits.assign(failures=failed, over_budget=over).groupby(_KEY, sort=False)
+    parts = [
+        groups.size().rename("data_sets"),
+        groups[["failures", "infeasible"]].sum(),
+        groups[_MEANS].mean(),
+        groups[_MEANS].sem().add_suffix("_se"),
+    ]
+    summary = pd.concat(parts, axis=1).reset_index().assign(seed=seed, population=people)
+    summary = _with_float_cells(summary).merge(_with_float_cells(limits), how="left")
+    return summary[_OWN].round(dict.fromkeys(_OWN[len(_KEY) :], _DECIMALS))
+
+
+def read_summary(path: Path) -> pd.DataFrame:
+    """Another run's summary.csv."""
+    with blame(path):
+        table = read_table(path, expected=_OWN, labels=["method"])
+        require_columns(table, _OWN)
+        table = table.assign(**{name: numbers(table[name]) for name in _OWN[1:]})[_OWN]
+        for name in [*_KEY, *_COUNTS]:
+            refuse_rows(table[name].isna(), f"{name} is empty. Give the file as it was written.")
+        refuse_rows(table.duplicated(_KEY), "this method and cell stand twice. Keep one row.")
+    return table.astype(dict.fromkeys(["size", *_COUNTS], int))
+
+
+def joined(summaries: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One summary, with the paper's figures. Of two rows for a method and cell, the later stays."""
+    rows = pd.concat(summaries, ignore_index=True)
+    place = {name: n for n, name in enumerate(rows["method"].unique())}
+    rows = rows.drop_duplicates(_KEY, keep="last")
+    rows = rows.sort_values(_KEY, key=lambda key: key.map(place) if key.name == "method" else key)
+    theirs = published().set_index(_KEY)[MEASURES].add_prefix("published_")
+    return rows.join(theirs, on=_KEY).reset_index(drop=True)
+
+
+def published() -> pd.DataFrame:
+    """The paper's three tables, whose methods are `linear` and `super_learner`."""
+    return _with_float_cells(read_result(PUBLISHED))
+
+
+def _with_float_cells(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype({name: float for name in CELL if name != "size" and name in table})
