@@ -12,10 +12,9 @@ from cedtr.errors import InputError, blame
 from cedtr.evaluation.estimate import Estimate, paired_draws
 from cedtr.evaluation.policies import Advice, advise
 from cedtr.evaluation.support import support_cautions, support_table
-from cedtr.fit import fit_regime
 from cedtr.method import Method
 from cedtr.regimes.budgets import Budget
-from cedtr.regimes.decision_points import decision_points, receivers
+from cedtr.regimes.decision_points import receivers
 from cedtr.regimes.regime import Regime
 from cedtr.regimes.study import Study
 from cedtr.regimes.unrestricted import per_person_value
@@ -33,15 +32,13 @@ class Comparison:
 
 def compare_searches(method: Method, regime: Regime, budget: Budget) -> pd.DataFrame:
     """A row for each search. `regime` was fitted by `method`."""
-    regimes = {method.model["search"]: regime}
-    if "greedy" not in regimes:
-        greedy = {**method.model, "search": "greedy"}
-        regimes["greedy"] = fit_regime(method.table, budget=budget, **greedy)
-    rows: list[tuple[object, ...]] = [
-        (search, r.effect, r.cost, r.feasible, all(found.optimal for found in r.lists))
-        for search, r in regimes.items()
-    ]
-    rows.append((PER_PERSON, *per_person_value(decision_points(method.study), budget), None))
+    search, proven = method.model["search"], all(found.optimal for found in regime.lists)
+    rows: list[tuple[object, ...]] = [(search, regime.effect, regime.cost, regime.feasible, proven)]
+    if search != "greedy":
+        greedy = method.learn(budget, search="greedy")
+        feasible = greedy.plan.feasible and (greedy.guard is None or greedy.guard.holds)
+        rows.append(("greedy", greedy.plan.effect, greedy.plan.cost, feasible, False))
+    rows.append((PER_PERSON, *per_person_value(method.points, budget), None))
     compared = pd.DataFrame(rows, columns=["search", "effect", "cost", "feasible", "proven"])
     compared.insert(0, "budget", regime.budget)
     return compared

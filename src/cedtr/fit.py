@@ -1,32 +1,26 @@
 """Fitting a regime to an interval table."""
 
-import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from cedtr.errors import InputError, ResultWarning
-from cedtr.evaluation.chances import Weighting
-from cedtr.evaluation.confidence import check_confidence, tighten
-from cedtr.evaluation.procedure import CrossFit
-from cedtr.evaluation.robust import Evaluator
+from cedtr.errors import ResultWarning
 from cedtr.intervals import is_synthetic
-from cedtr.regimes.backward import Fitted, Plan, spending
-from cedtr.regimes.budgets import Budget, Points, fit_at_price, fit_total, fit_within, is_total
-from cedtr.regimes.decision_points import decision_points
+from cedtr.method import Method
+from cedtr.regimes.backward import Fitted, spending
+from cedtr.regimes.budgets import Budget
 from cedtr.regimes.lists import rests_on_extrapolation
-from cedtr.regimes.notes import fitting_notes
-from cedtr.regimes.ols import LeastSquares
+from cedtr.regimes.models.ols import LeastSquares
+from cedtr.regimes.notes import fitting_notes, seed_notes
 from cedtr.regimes.regime import Models, Regime
 from cedtr.regimes.search.found import FoundList
-from cedtr.regimes.search.options import WORK_LIMIT, SearchOptions, check_budget
-from cedtr.regimes.study import Formulas, Predictors, Study, prepare_study
+from cedtr.regimes.search.options import WORK_LIMIT
+from cedtr.regimes.study import Formulas, Predictors, Study
 
 
 def fit_regime(
@@ -39,6 +33,9 @@ def fit_regime(
     max_clauses: int = 4,
     budget_confidence: float | None = None,
     learner: Any = "ols",
+    learner_settings: Mapping[str, Any] | None = None,
+    seeds: int | None = None,
+    reseeds: int = 0,
     search: str = "best",
     formula: Formulas = None,
     coverage_reward: float | Literal["cv"] = 0.0,
@@ -61,62 +58,38 @@ def fit_regime(
     `budget_confidence` tightens the budget until the honest one-sided limit of cost, at that level,
     fits it. The options from `treatment_predictors` to `folds` serve that, as in `evaluate_regime`.
 
-    The `learner` is "ols", or a scikit-learn regressor to fit for each action. The models have the
-    terms action × every predictor, unless a `formula` gives others; either may be a dict by
-    interval. An action is offered where `min_action_people` received it: by default ten, or twice
-    the number of its own terms if that is more. The other options are those of `search_list`.
+    The `learner` is "ols", "super_learner", "flexible", or a scikit-learn regressor to fit for each
+    action: an instance, or a name with `learner_settings`. A random one is averaged over so many
+    `seeds`. `reseeds` learns the regime again with so many others, to measure its `steadiness`.
+
+    Linear models have the terms action × every predictor, unless a `formula` gives others; either
+    may be a dict by interval. An action is offered where `min_action_people` received it: by
+    default ten, or twice the number of its own terms if that is more. The other options are those
+    of `search_list`.
     """
-    options = SearchOptions(
-        max_clauses, search, coverage_reward, min_clause_people, work_limit, seed
-    )
-    check_confidence(budget_confidence)
+    model = {key: value for key, value in locals().items() if key not in ("table", "budget", "wtp")}
+    return learn_regime(Method(table, model), budget, wtp)
+
+
+def learn_regime(method: Method, budget: Budget, wtp: float | None = None) -> Regime:
     # With more threads BLAS adds in another order, so results would depend on the cores.
     with threadpool_limits(limits=1, user_api="blas"):
-        study = prepare_study(
-            table,
-            predictors=predictors,
-            rule_variables=rule_variables,
-            formula=formula,
-            treatment_predictors=treatment_predictors,
-            cluster=cluster,
-            learner=learner,
-            min_action_people=min_action_people,
-            seed=seed,
-        )
-        points, guard = decision_points(study), None
-        if budget_confidence is not None and budget is not None:
-            weighting = Weighting(probabilities=probabilities, min_probability=min_probability)
-            cross_fit = CrossFit(Evaluator(study, weighting, folds, seed))
-            budget, guard = tighten(cross_fit, points, budget, budget_confidence, options)
-        plan, price = _plan(points, budget, wtp, options)
+        learned = method.learn(budget, wtp)
+        study, fits, steadiness = method.study, learned.plan.fits, method.steadiness(learned, wtp)
+        notes = [note for fit in fits for note in fitting_notes(study, fit)]
         regime = Regime(
-            lists=tuple(_with_support(study, fit) for fit in plan.fits),
-            notes=tuple(note for fit in plan.fits for note in fitting_notes(study, fit)),
-            synthetic=is_synthetic(table),
-            spending=tuple(spending(plan)),
-            price=price,
-            guard=guard,
-            models=_models(plan.fits),
+            lists=tuple(_with_support(study, fit) for fit in fits),
+            notes=(*notes, *seed_notes(steadiness)),
+            synthetic=is_synthetic(method.table),
+            spending=tuple(spending(learned.plan)),
+            price=learned.price,
+            guard=learned.guard,
+            steadiness=None if steadiness is None else steadiness.same_action,
+            models=_models(fits),
         )
     if not regime.feasible:
-        warnings.warn(" ".join(regime.shortfalls()), ResultWarning, stacklevel=2)
+        warnings.warn(" ".join(regime.shortfalls()), ResultWarning, stacklevel=3)
     return regime
-
-
-def _plan(
-    points: Points, budget: Budget, wtp: float | None, options: SearchOptions
-) -> tuple[Plan, float | None]:
-    """The lists, and the price that they share, if any."""
-    if wtp is None:
-        if is_total(budget):
-            return fit_total(points, check_budget(budget), options)
-        return fit_within(points, budget, options), None
-    if budget is not None:
-        raise InputError("budget and wtp are both given. Give one of them.")
-    if not (isinstance(wtp, Real) and wtp >= 0):
-        raise InputError(f"wtp is {wtp!r}. Give a number from 0 up.")
-    price = 1 / float(wtp) if wtp else math.inf
-    return fit_at_price(points, price, options), price
 
 
 def _with_support(study: Study, fit: Fitted) -> FoundList:
@@ -135,7 +108,8 @@ def _models(fits: list[Fitted]) -> Models | None:
     for fit in fits:
         if not isinstance(fit.point.model, LeastSquares):
             return None
-        for outcome, target in fit.targets.items():
+        for outcome, later in fit.later.items():
+            target = fit.point.own(outcome) + fit.point.carried(later)
             key = {"interval": fit.point.interval.number, "outcome": outcome}
             table, summary = fit.point.model.summarize(target)
             coefficients.append(pd.DataFrame(key | table.to_dict("series")))

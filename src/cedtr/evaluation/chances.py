@@ -13,7 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
 from cedtr.errors import InputError, blame
-from cedtr.regimes.learners import seeded
+from cedtr.regimes.models.regressor import seeded
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.study import Interval, Study, by_interval
 from cedtr.regimes.variables import Floats, level_name

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cedtr.errors import InputError
+from cedtr.regimes.agreement import agreement
 from cedtr.regimes.backward import Plan
 from cedtr.regimes.budgets import Budget, amounts_under, fit_plan, is_total
 from cedtr.regimes.decision_points import decision_points
@@ -61,16 +62,13 @@ class Resampler:
         return limits[0] if is_total(budget) else amounts_under(limits).tolist()
 
     def _row(self, name: str, plan: Plan) -> dict[str, object]:
-        pairs = zip(self.study.assign(plan.rules), self._original[name], strict=True)
-        same = np.concatenate([new == old for new, old in pairs])
-        person = np.concatenate([interval.person for interval in self.study.intervals])
+        kept = agreement(self.study, self.study.assign(plan.rules), self._original[name])
         return {
             "strategy": name,
             "effect": plan.effect,
             "cost": plan.cost,
             "feasible": plan.feasible,
-            "same_action": same.mean(),
-            "same_throughout": 1 - len(np.unique(person[~same])) / self.study.people,
+            **kept._asdict(),
             "variables": sorted({v.name for rule in plan.rules for v in rule.variables}),
         }
 

@@ -2,25 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cedtr.errors import InputError
 from cedtr.evaluation.chances import Chances, Weighting, estimate_chances
 from cedtr.evaluation.estimate import Estimate
-from cedtr.regimes.decision_points import places, receivers
-from cedtr.regimes.folds import stratified_folds
-from cedtr.regimes.learners import Model
+from cedtr.regimes.decision_points import receivers
+from cedtr.regimes.folds import cluster_folds
 from cedtr.regimes.lists import Action
-from cedtr.regimes.ols import LeastSquares
+from cedtr.regimes.models.cases import Cases, Flags, Model
+from cedtr.regimes.models.ols import LeastSquares
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.study import OUTCOMES, Interval, Study
 from cedtr.regimes.variables import Floats
 
 # For each interval, each row's action as a place in the study's labels. None is the care observed.
 Policy = Sequence[Rows] | None
-Flags = NDArray[np.bool_]
 
 _PER_TERM = 10  # people
 
@@ -41,10 +40,8 @@ class Evaluator:
     def __init__(self, study: Study, weighting: Weighting, folds: int, seed: int) -> None:
         if not (isinstance(folds, int) and folds >= 2):
             raise InputError(f"folds is {folds!r}. Give a whole number from 2 up.")
-        first_action = np.zeros(study.cluster.max() + 1, dtype=np.intp)
-        first_action[study.cluster] = study.intervals[0].given
         self.study = study
-        self.fold = stratified_folds(first_action, folds, seed)[study.cluster]
+        self.fold = cluster_folds(study.cluster, study.intervals[0].given, folds, seed)
         self.folds = int(self.fold.max()) + 1
         for interval in study.intervals:
             if len(np.unique(self.fold[interval.person[interval.uncensored]])) < 2:
@@ -68,13 +65,10 @@ class Evaluator:
         ]
         cumulative = self._cumulative(weights)
         corrections = self._corrections(own, cumulative)
-        models = [
-            [
-                self._model(step, share, step.fold != fold)
-                for step, share in zip(self._steps, by_step, strict=True)
-            ]
-            for fold, by_step in enumerate(shares)
-        ]
+        if self.study.learner.pools_intervals:
+            models = self._models_for_any_policy
+        else:
+            models = [self._models(fold, by_step) for fold, by_step in enumerate(shares)]
         return {
             name: self._outcome(name, models, shares, cumulative, corrections) for name in OUTCOMES
         }
@@ -97,9 +91,9 @@ class Evaluator:
             later = np.empty(0)
             for k, step in reversed(list(enumerate(self._steps))):
                 uncensored, held = step.interval.uncensored, step.fold == fold
-                target = step.interval.outcomes[name] + np.append(later, 0.0)[step.next_row]
-                model, fitted = models[fold][k]
-                q = model.predict(target[fitted])
+                carried = np.append(later, 0.0)[step.next_row]
+                target, (model, fitted) = step.interval.outcomes[name] + carried, models[fold][k]
+                q = model.expect(name, carried[fitted])
                 rows = np.flatnonzero(uncensored & held)
                 residual, person = target[rows] - q[rows, step.given[rows]], step.interval.person
                 weighted[person[rows]] += cumulative[k][rows] * residual
@@ -114,32 +108,40 @@ class Evaluator:
 
     def _step(self, interval: Interval, chances: Chances) -> _Step:
         actions = [action for action, count in receivers(self.study, interval).items() if count]
-        given, next_row = places(self.study, actions, interval.given), self.study.next_row(interval)
+        given, next_row = self.study.places(actions, interval.given), self.study.next_row(interval)
         return _Step(interval, actions, given, next_row, self.fold[interval.person], chances)
 
-    def _model(self, step: _Step, share: Floats, training: Flags) -> tuple[Model, Flags]:
-        """The outcome model, and the rows that it is fitted to.
+    @cached_property
+    def _models_for_any_policy(self) -> list[list[tuple[Model, Flags]]]:
+        return [self._models(fold, [None] * len(self._steps)) for fold in range(self.folds)]
 
-        Those are the people who got what the policy would give them, since the model is needed only
-        there, and a wrong one is bent by everyone else. An action with few such people uses all its
-        receivers.
+    def _models(self, fold: int, shares: Sequence[Floats | None]) -> list[tuple[Model, Flags]]:
+        """Each interval's outcome model, learned without the fold, and the rows it is fitted to."""
+        pairs = zip(self._steps, shares, strict=True)
+        cases = [self._cases(step, share, step.fold != fold) for step, share in pairs]
+        models = self.study.learner.models(cases, quick=True)
+        return [(model, own.fitted) for model, own in zip(models, cases, strict=True)]
+
+    def _cases(self, step: _Step, share: Floats | None, training: Flags) -> Cases:
+        """The people who got what the policy would give them, or with no policy everyone.
+
+        The model is needed only there, and a wrong one is bent by everyone else. An action with few
+        such people uses all its receivers.
         """
-        usable, count = step.interval.uncensored & training, len(step.actions)
-        agrees = usable & (share[np.arange(len(share)), step.given] > 0)
-        few = (
-            np.bincount(step.given[agrees], minlength=count)
-            < _PER_TERM * step.interval.source.own_terms
-        )
-        fitted, design = agrees | (usable & few[step.given]), step.interval.design(step.actions)
-        return self.study.learner.model(
-            design, fitted, step.given[fitted], count, quick=True
-        ), fitted
+        cases = self.study.cases(step.interval, step.actions)
+        usable = training[cases.fitted]
+        if share is None:
+            return cases.keep(usable)
+        agrees = usable & (cases.as_given(share) > 0)
+        counts = np.bincount(cases.given[agrees], minlength=len(step.actions))
+        few = counts < _PER_TERM * step.interval.source.own_terms
+        return cases.keep(agrees | (usable & few[cases.given]))
 
     def _shares(self, policy: Policy) -> list[Floats]:
         """Row × action, for each interval: 1 for the policy's action."""
         shares = []
         for k, step in enumerate(self._steps):
-            chosen = step.given if policy is None else places(self.study, step.actions, policy[k])
+            chosen = step.given if policy is None else self.study.places(step.actions, policy[k])
             share = np.eye(len(step.actions))[chosen]
             if policy is None:
                 # Someone censored with no usable action is treated as the uncensored were.
@@ -182,12 +184,10 @@ class Evaluator:
         """
         so_far, corrected = np.ones(self.study.people), []
         for k, step in enumerate(self._steps):
-            person, (model, fitted) = (
-                step.interval.person,
-                self._model(step, shares[k], step.fold >= 0),
-            )
-            weight = cumulative[k].copy()
-            if isinstance(model, LeastSquares):
+            person, weight = step.interval.person, cumulative[k].copy()
+            if self.study.learner.kind == "ols":
+                model = LeastSquares(self._cases(step, shares[k], step.fold >= 0), quick=True)
+                fitted = model.cases.fitted
                 imbalance = so_far[person, None] * shares[k]
                 imbalance[fitted, step.given[fitted]] -= weight[fitted]
                 weight[fitted] += model.sensitivity(imbalance)

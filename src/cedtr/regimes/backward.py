@@ -19,7 +19,7 @@ Search = Callable[[int, Question], FoundList]
 @dataclass(frozen=True)
 class Fitted:
     point: DecisionPoint
-    targets: dict[str, Floats]  # what the models of effect and of cost were fitted to
+    later: dict[str, Floats]  # for each outcome, the next interval's values under the later lists
     effect: Floats  # the paper's Q^Z: person × action, from this interval to the last
     cost: Floats  # the paper's Q^Y
     found: FoundList
@@ -52,15 +52,12 @@ def fit_backward(points: Sequence[DecisionPoint], search: Search) -> Plan:
     fits: list[Fitted] = []
     later_effect = later_cost = np.empty(0)
     for point in reversed(points):
-        targets = {
-            "effect": point.own("effect") + point.carried(later_effect),
-            "cost": point.own("cost") + point.carried(later_cost),
-        }
-        effect, cost = point.model.predict(targets["effect"]), point.model.predict(targets["cost"])
+        later = {"effect": later_effect, "cost": later_cost}
+        effect, cost = point.expect("effect", later_effect), point.expect("cost", later_cost)
         found = search(point.interval.number, point.question(effect, cost))
         chosen = point.interval.assign(found.rule, point.actions)
         later_effect, later_cost = at_actions(effect, chosen), at_actions(cost, chosen)
-        fits.insert(0, Fitted(point, targets, effect, cost, found, chosen))
+        fits.insert(0, Fitted(point, later, effect, cost, found, chosen))
     return Plan(fits)
 
 
@@ -71,10 +68,9 @@ def spending(plan: Plan) -> list[float]:
     """
     means = []
     for k, fit in enumerate(plan.fits):
-        cost = at_actions(fit.point.model.predict(fit.point.own("cost")), fit.chosen)
+        cost = at_actions(fit.point.expect("cost", np.zeros(len(fit.later["cost"]))), fit.chosen)
         for earlier in reversed(plan.fits[:k]):
-            point = earlier.point
-            cost = at_actions(point.model.predict(point.carried(cost)), earlier.chosen)
+            cost = at_actions(earlier.point.expect(None, cost), earlier.chosen)
         means.append(float(cost.mean()))
     return [mean * plan.cost / sum(means) if sum(means) else mean for mean in means]
 

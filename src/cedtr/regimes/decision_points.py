@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedtr.errors import InputError
-from cedtr.regimes.learners import Model
 from cedtr.regimes.lists import Action
+from cedtr.regimes.models.cases import Cases, Model
 from cedtr.regimes.search.features import Features
 from cedtr.regimes.search.find import Question
 from cedtr.regimes.search.problem import Rows
@@ -35,12 +35,18 @@ class DecisionPoint:
         """Values of the next interval's rows, for the fitted rows; 0 where there is no next row."""
         return np.append(later, 0.0)[self.next_row]
 
+    def expect(self, outcome: str | None, later: Floats) -> Floats:
+        """Row × action: the own `outcome`, if any, plus the value `later` of one's next row."""
+        return self.model.expect(outcome, self.carried(later))
+
     def question(self, effect: Floats, cost: Floats) -> Question:
         return Question(self.features, self.actions, effect, cost, strata=self.interval.given)
 
 
 def decision_points(study: Study) -> list[DecisionPoint]:
-    return [_point(study, interval) for interval in study.intervals]
+    cases = [study.cases(interval, _offered(study, interval)) for interval in study.intervals]
+    models = study.learner.models(cases, quick=study.is_sample)
+    return [_point(study, *parts) for parts in zip(study.intervals, cases, models, strict=True)]
 
 
 def receivers(study: Study, interval: Interval) -> dict[Action, int]:
@@ -50,25 +56,28 @@ def receivers(study: Study, interval: Interval) -> dict[Action, int]:
     return dict(sorted(pairs, key=lambda pair: (-pair[1], str(pair[0]))))
 
 
-def places(study: Study, actions: list[Action], labelled: Rows) -> Rows:
-    """Places in the study's labels as places in `actions`; −1 for any other."""
-    lookup = [actions.index(label) if label in actions else -1 for label in study.labels]
-    return np.array([*lookup, -1])[labelled]
+def _fewest(study: Study, interval: Interval) -> int:
+    return study.min_action_people or max(_FEWEST_RECEIVING, 2 * interval.source.own_terms)
 
 
-def _point(study: Study, interval: Interval) -> DecisionPoint:
+def _offered(study: Study, interval: Interval) -> list[Action]:
     if not interval.uncensored.any():
         raise InputError(
             f"interval {interval.number}: everyone is censored, so nothing can be learned. "
             "Remove the interval."
         )
-    fewest = study.min_action_people or max(_FEWEST_RECEIVING, 2 * interval.source.own_terms)
-    counts = receivers(study, interval)
-    actions = [a for place, a in enumerate(counts) if place == 0 or counts[a] >= fewest]
-    given = places(study, actions, interval.given)
-    fitted = interval.uncensored & (given >= 0)
-    design, features = interval.design(actions), interval.source.features
-    model = study.learner.model(design, fitted, given[fitted], len(actions), quick=study.is_sample)
-    features = features.take(interval.taken) if study.is_sample else features
-    next_row = study.next_row(interval)[fitted]
-    return DecisionPoint(interval, fitted, next_row, actions, fewest, model, features)
+    counts, fewest = receivers(study, interval), _fewest(study, interval)
+    return [a for place, a in enumerate(counts) if place == 0 or counts[a] >= fewest]
+
+
+def _point(study: Study, interval: Interval, cases: Cases, model: Model) -> DecisionPoint:
+    features = interval.source.features
+    return DecisionPoint(
+        interval=interval,
+        fitted=cases.fitted,
+        next_row=study.next_row(interval)[cases.fitted],
+        actions=list(cases.actions),
+        fewest=_fewest(study, interval),
+        model=model,
+        features=features.take(interval.taken) if study.is_sample else features,
+    )

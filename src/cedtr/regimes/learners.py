@@ -1,18 +1,15 @@
 """What can learn a Q-function, and what a user may call it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any, Protocol
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from cedtr.errors import InputError, suggest
-from cedtr.regimes.ols import LeastSquares
-from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.terms import Design
-from cedtr.regimes.variables import Floats
+from cedtr.regimes.models.cases import Cases, Model
+from cedtr.regimes.models.ols import LeastSquares
+from cedtr.regimes.models.regressor import OnePerAction, open_seeds
 
 _DESCRIPTIONS = {
     "ols": "Each Q-function is fitted by ordinary least squares.",
@@ -27,24 +24,50 @@ _DESCRIPTIONS = {
     ),
 }
 LEARNERS = tuple(_DESCRIPTIONS)
-
-
-class Model(Protocol):
-    def predict(self, target: Floats) -> Floats:
-        """Every row's expected target under each action, given the fitted rows' target."""
+_SEEDS = {"super_learner": 3, "flexible": 3}  # averaged, unless `seeds` says otherwise
 
 
 @dataclass(frozen=True)
 class Learner:
-    regressor: Any = None  # None for least squares
+    kind: Any = "ols"  # one of LEARNERS, or a scikit-learn regressor
+    seed: int = 0
+    seeds: int = 1  # how many fits are averaged
 
-    def model(
-        self, design: Design, fitted: NDArray[np.bool_], given: Rows, actions: int, *, quick: bool
-    ) -> Model:
-        """For the rows `fitted`, who were `given` some of so many `actions`."""
-        if self.regressor is None:
-            return LeastSquares(design, fitted, given, actions, quick=quick)
-        return _OnePerAction(self.regressor, design.covariates, fitted, given, actions)
+    @property
+    def is_random(self) -> bool:
+        return self.kind != "ols" if isinstance(self.kind, str) else bool(open_seeds(self.kind))
+
+    @property
+    def pools_intervals(self) -> bool:
+        """If so, the models are costly to make, and then serve any policy at no cost."""
+        return self.kind == "flexible"
+
+    def models(self, intervals: Sequence[Cases], *, quick: bool) -> Sequence[Model]:
+        # These two are imported on use, as scikit-learn and numba take seconds to load.
+        if self.kind == "flexible":
+            from cedtr.regimes.models.flexible.q_functions import flexible_models
+
+            return flexible_models(intervals, self._seeds)
+        if self.kind == "super_learner":
+            from cedtr.regimes.models.super_learner import SuperLearner
+
+            return [SuperLearner(cases, self._seeds) for cases in intervals]
+        if self.kind == "ols":
+            return [LeastSquares(cases, quick=quick) for cases in intervals]
+        return [OnePerAction(cases, self.kind, self._seeds) for cases in intervals]
+
+    def reseeded(self, number: int) -> "Learner":
+        """The same learner, sharing none of its random choices."""
+        return replace(self, seed=_derived(self.seed, "another", number))
+
+    @property
+    def _seeds(self) -> list[int]:
+        count = self.seeds if self.is_random else 1
+        return [self.seed, *(_derived(self.seed, "averaged", n) for n in range(1, count))]
+
+
+def _derived(*identity: object) -> int:
+    return zlib.crc32(repr(identity).encode())
 
 
 def check_learner(
@@ -57,9 +80,10 @@ def check_learner(
     elif isinstance(learner, type) or not hasattr(learner, "get_params"):
         remedy = suggest(learner, LEARNERS)
         raise InputError(f"learner is {learner!r}. {remedy} Or give a scikit-learn regressor.")
-    if learner in LEARNERS[1:]:
-        raise InputError(f"learner {learner} cannot be fitted yet. Use ols.")
-    return Learner() if isinstance(learner, str) else Learner(seeded(learner, seed))
+    elif settings:
+        raise InputError("learner_settings are for a named learner. Set them on the regressor.")
+    usual = _SEEDS.get(learner, 1) if isinstance(learner, str) else 1
+    return Learner(learner, int(seed), int(seeds or usual))
 
 
 def check_learner_name(name: str, settings: Mapping[str, Any] | None = None) -> Any:
@@ -93,30 +117,3 @@ def describe_learner(name: str) -> str:
     """A sentence for the methods."""
     named = f"Each Q-function is scikit-learn's {name.rpartition('.')[2]}, fitted for each action."
     return _DESCRIPTIONS.get(name.casefold(), named)
-
-
-def seeded(estimator: Any, seed: int) -> Any:
-    """A fresh copy, in which every `random_state` that was left open is `seed`."""
-    from sklearn.base import clone
-
-    settings = estimator.get_params().items()
-    unset = [key for key, value in settings if key.endswith("random_state") and value is None]
-    return clone(estimator).set_params(**dict.fromkeys(unset, seed))
-
-
-@dataclass(frozen=True)
-class _OnePerAction:
-    regressor: Any
-    covariates: Floats
-    fitted: NDArray[np.bool_]
-    given: Rows
-    actions: int
-
-    def predict(self, target: Floats) -> Floats:
-        known, columns = self.covariates[self.fitted], []
-        for action in range(self.actions):
-            # An action that a fold lacks is predicted from everyone.
-            rows = self.given == action if (self.given == action).any() else slice(None)
-            regressor = seeded(self.regressor, 0).fit(known[rows], target[rows])
-            columns.append(regressor.predict(self.covariates))
-        return np.column_stack(columns).astype(float)

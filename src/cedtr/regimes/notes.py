@@ -1,8 +1,9 @@
 """What a reader must know of how a regime was fitted."""
 
+from cedtr.regimes.agreement import Agreement
 from cedtr.regimes.backward import Fitted
 from cedtr.regimes.decision_points import receivers
-from cedtr.regimes.ols import LeastSquares
+from cedtr.regimes.models.ols import LeastSquares
 from cedtr.regimes.study import Source, Study
 from cedtr.regimes.terms import covariates_in
 
@@ -28,6 +29,15 @@ def fitting_notes(study: Study, fit: Fitted) -> list[str]:
             f"some predicted costs are negative [n = {negative:,} of {fit.cost.size:,}], and kept."
         )
     return [f"Interval {point.interval.number}: {note}" for note in notes]
+
+
+def seed_notes(steadiness: Agreement | None) -> list[str]:
+    if steadiness is None:
+        return []
+    return [
+        f"When only the learner's seed changes, {steadiness.same_action:.1%} of decisions stay the "
+        f"same, and {steadiness.same_throughout:.1%} of people keep their action in every interval."
+    ]
 
 
 def _data_notes(source: Source) -> list[str]:

@@ -40,6 +40,8 @@ class Regime:
     spending: tuple[float, ...] = ()  # each interval's part of the mean cost
     price: float | None = None  # λ, in effect per unit of cost, if one holds in all intervals
     guard: Guard | None = None
+    # The share of decisions that stay the same when only the learner's seed changes, if measured.
+    steadiness: float | None = field(default=None, compare=False)
     models: Models | None = field(default=None, compare=False, repr=False)  # not saved
 
     @property

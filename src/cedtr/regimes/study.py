@@ -14,6 +14,7 @@ from cedtr.intervals import COLUMNS, check_intervals, refuse_fixed_columns
 from cedtr.limits import check_action_count, check_interval_count
 from cedtr.regimes.learners import Learner, check_learner
 from cedtr.regimes.lists import Action, DecisionList
+from cedtr.regimes.models.cases import Cases
 from cedtr.regimes.search.features import Features, prepare_features
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.terms import (
@@ -25,6 +26,7 @@ from cedtr.regimes.terms import (
     covariates_in,
     default_terms,
     formula_terms,
+    plain_variables,
 )
 from cedtr.regimes.variables import Floats, Variable, as_category_if_text, refuse_id
 from cedtr.tables import refuse_rows, require_columns
@@ -59,6 +61,10 @@ class Source:
         return len(build_design(self.rows, own, []).names)
 
     @cached_property
+    def variables(self) -> dict[str, Floats]:
+        return plain_variables(self.rows, covariates_in(self.terms))
+
+    @cached_property
     def weight_covariates(self) -> Floats:
         return build_design(self.rows, self.weight_terms, []).covariates
 
@@ -84,6 +90,9 @@ class Interval:
     def design(self, actions: Sequence[Action]) -> Design:
         design = self.source.design(actions)
         return replace(design, covariates=design.covariates[self.taken])
+
+    def variables(self) -> dict[str, Floats]:
+        return {name: values[self.taken] for name, values in self.source.variables.items()}
 
     def match(self, rule: DecisionList) -> Rows:
         return self.source.match(rule)[self.taken]
@@ -118,6 +127,26 @@ class Study:
         """Each one's place in the next interval, or −1."""
         return self.row_of(interval.number + 1)[interval.person]
 
+    def places(self, actions: Sequence[Action], labelled: Rows) -> Rows:
+        """Places in the study's labels as places in `actions`; −1 for any other."""
+        lookup = [actions.index(label) if label in actions else -1 for label in self.labels]
+        return np.array([*lookup, -1])[labelled]
+
+    def cases(self, interval: Interval, actions: Sequence[Action]) -> Cases:
+        """A model learns from those who are uncensored and were given one of `actions`."""
+        given = self.places(actions, interval.given)
+        fitted = interval.uncensored & (given >= 0)
+        return Cases(
+            actions=actions,
+            design=interval.design(actions),
+            variables=interval.variables,
+            fitted=fitted,
+            given=given[fitted],
+            outcomes={name: values[fitted] for name, values in interval.outcomes.items()},
+            goes_on=self.next_row(interval)[fitted] >= 0,
+            cluster=self.cluster[interval.person[fitted]],
+        )
+
     def assign(self, rules: Sequence[DecisionList]) -> list[Rows]:
         """For each interval, each one's action under its list, as a place in `labels`."""
         pairs = zip(self.intervals, rules, strict=True)
@@ -146,6 +175,8 @@ def prepare_study(
     treatment_predictors: Predictors | None = None,
     cluster: str | None = None,
     learner: Any = "ols",
+    learner_settings: Mapping[str, Any] | None = None,
+    seeds: int | None = None,
     min_action_people: int | None = None,
     seed: int = 0,
 ) -> Study:
@@ -183,7 +214,8 @@ def prepare_study(
         intervals.append(Interval(k, source, *parts, outcomes))
     labels = action.cat.categories.tolist()
     clusters = _clusters(table, cluster)
-    return Study(intervals, labels, clusters, check_learner(learner, seed), min_action_people)
+    learner = check_learner(learner, seed, seeds=seeds, settings=learner_settings)
+    return Study(intervals, labels, clusters, learner, min_action_people)
 
 
 def _source(

@@ -146,6 +146,17 @@ def build_design(rows: pd.DataFrame, terms: Sequence[Term], actions: Sequence[Ac
     return Design(matrix, list(names), np.array(sources), np.array(arm_of))
 
 
+def plain_variables(rows: pd.DataFrame, names: Sequence[str]) -> dict[str, Floats]:
+    """Each number, and an indicator of each level. An ordered category also counts as a number."""
+    variables: dict[str, Floats] = {}
+    for name in names:
+        variable, codes = learn_variable(rows[name])
+        variables |= _columns(rows[name], contrast=False)
+        if variable.levels is not None and variable.ordered:
+            variables[name] = variable.filled(codes)
+    return variables
+
+
 def _columns(column: pd.Series, contrast: bool) -> list[tuple[str, Floats]]:
     """A number or a category's indicators. Missing values get an indicator of their own."""
     variable, codes = learn_variable(column)

@@ -58,7 +58,7 @@ def _at_price(points: Points, price: float) -> Value:
 
 def _problem(point: DecisionPoint, later: list[Floats], limit: float) -> Problem:
     effect, cost = (
-        point.model.predict(point.own(outcome) + point.carried(values))
+        point.expect(outcome, values)
         for outcome, values in zip(("effect", "cost"), later, strict=True)
     )
     return point.question(effect, cost).problem(limit)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cedtr.regimes.models.cases import Cases, Regression
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.terms import Design
 from cedtr.regimes.variables import Floats
@@ -14,16 +15,13 @@ from cedtr.regimes.variables import Floats
 _COLLINEAR = 1e-9
 
 
-class LeastSquares:
+class LeastSquares(Regression):
     """One interval's linear model. The design is solved once, for any number of targets."""
 
-    def __init__(
-        self, design: Design, fitted: NDArray[np.bool_], given: Rows, actions: int, *, quick: bool
-    ) -> None:
-        """Fit on the rows `fitted`, who were `given` actions numbered from 0.
-
-        The `quick` solver is for folds and resamples. It gives statsmodels' answer, to rounding.
-        """
+    def __init__(self, cases: Cases, *, quick: bool) -> None:
+        """The `quick` solver is for folds and resamples. It agrees with statsmodels to rounding."""
+        self.cases = cases
+        design, fitted, given, actions = cases.design, cases.fitted, cases.given, len(cases.actions)
         matrix = design.matrix(design.covariates[fitted], given)
         triangle = _triangle(design, fitted, given)
         estimable = _estimable(triangle.copy(), design, np.arange(actions))
@@ -47,7 +45,6 @@ class LeastSquares:
         )
 
     def predict(self, target: Floats) -> Floats:
-        """Every row's expected target under each action, given the fitted rows' target."""
         return self._design.covariates @ (self._slopes @ (self._projection @ target)).T
 
     def sensitivity(self, weights: Floats) -> Floats:

@@ -1,0 +1,69 @@
+"""One interval as a learner sees it, and what a learner answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedtr.regimes.lists import Action
+from cedtr.regimes.search.problem import Rows
+from cedtr.regimes.terms import Design
+from cedtr.regimes.variables import Floats
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Everyone who starts the interval gets a prediction. A model learns from those `fitted`."""
+
+    actions: Sequence[Action]
+    design: Design  # the linear model's terms
+    variables: Callable[[], dict[str, Floats]]  # the predictors, for a learner that finds its own
+    fitted: Flags
+    # These hold only the fitted rows.
+    given: Rows  # as places in `actions`
+    outcomes: Mapping[str, Floats]
+    goes_on: Flags
+    cluster: Rows
+
+    def keep(self, rows: Flags) -> "Cases":
+        """With only some of the fitted rows left to learn from."""
+        fitted = self.fitted.copy()
+        fitted[self.fitted] = rows
+        return replace(
+            self,
+            fitted=fitted,
+            given=self.given[rows],
+            outcomes={name: values[rows] for name, values in self.outcomes.items()},
+            goes_on=self.goes_on[rows],
+            cluster=self.cluster[rows],
+        )
+
+    def as_given(self, predictions: Floats) -> Floats:
+        """From row × action, each fitted row's prediction under the action that it received."""
+        return predictions[np.flatnonzero(self.fitted), self.given]
+
+
+class Model(Protocol):
+    def expect(self, outcome: str | None, later: Floats) -> Floats:
+        """Row × action: the interval's own `outcome`, if one is named, plus what follows.
+
+        `later` is what follows for each fitted row: 0 for those who do not go on.
+        """
+
+
+class Regression(ABC):
+    """The paper's way: an interval's own outcome and what follows are one target."""
+
+    cases: Cases
+
+    def expect(self, outcome: str | None, later: Floats) -> Floats:
+        return self.predict(later if outcome is None else self.cases.outcomes[outcome] + later)
+
+    @abstractmethod
+    def predict(self, target: Floats) -> Floats:
+        """Every row's expected target under each action, given the fitted rows' target."""
