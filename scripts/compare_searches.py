@@ -8,7 +8,7 @@ from cedtr.jobs import run_job
 from cedtr.regimes.regime import Regime
 from cedtr.reporting.figures.searches import draw_searches
 from cedtr.reporting.figures.style import save_figure
-from cedtr.reporting.output import read_result, write_table
+from cedtr.reporting.output import read_result, says_negated, write_table
 from cedtr.reporting.regimes import spending_table
 
 
@@ -25,7 +25,7 @@ def main(
     parts = pd.concat(map(read_result, compared), keys=list(fitted), names=["strategy"])
     table = parts.reset_index("strategy")
     write_table(table, searches, synthetic=synthetic)
-    write_table(spending_table(fitted), spending, synthetic=synthetic)
+    write_table(spending_table(fitted), spending, synthetic=synthetic, negated=says_negated(table))
     save_figure(draw_searches(table, units, synthetic=synthetic), figure)
 
 

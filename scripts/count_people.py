@@ -25,6 +25,7 @@ def main(
     model: dict[str, Any],
     written: dict[str, Any],
     small_cells: bool,
+    negated: bool,
     attrition: Path | None = None,
 ) -> None:
     table = pd.read_parquet(intervals)
@@ -39,7 +40,7 @@ def main(
     counter = Counter(study, steps, variables, advice, list(fitted), read_result(support))
     for paths, protected in ((exact, False), (released, small_cells)):
         for path, counts in zip(paths, counter.tables(protected=protected).values(), strict=True):
-            write_table(counts, path, synthetic=synthetic)
+            write_table(counts, path, synthetic=synthetic, negated=negated)
     cells = pd.DataFrame(
         dict.fromkeys(counter.tally.hidden_cells).keys(), columns=["table", "cell"]
     )

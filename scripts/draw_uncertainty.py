@@ -5,7 +5,7 @@ from pathlib import Path
 from cedtr.jobs import run_job
 from cedtr.reporting.figures.style import save_figure
 from cedtr.reporting.figures.uncertainty import draw_acceptability, draw_clouds, draw_values
-from cedtr.reporting.output import read_result, says_synthetic, write_table
+from cedtr.reporting.output import read_result, says_negated, says_synthetic, write_table
 from cedtr.reporting.regimes import chosen_strategy
 from cedtr.reporting.uncertainty import acceptability_table, increments_table
 
@@ -28,7 +28,7 @@ def main(
     curves = acceptability_table(drawn, choice, wtp)
     write_table(curves, acceptability, synthetic=synthetic)
     compared = increments_table(drawn, [*filter(None, [chosen]), observed], wtp)
-    write_table(compared, increments, synthetic=synthetic)
+    write_table(compared, increments, synthetic=synthetic, negated=says_negated(choice))
     titles = {
         name: name + " (chosen)" * (name == chosen) for name in choice.sort_values("s")["strategy"]
     }

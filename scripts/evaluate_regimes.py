@@ -1,5 +1,6 @@
 """Estimate honestly what each regime, each fixed regime and observed care would give."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from cedtr.intervals import is_synthetic
 from cedtr.jobs import blame_config, run_job
 from cedtr.method import Method
 from cedtr.regimes.regime import Regime
-from cedtr.reporting.output import write_table
+from cedtr.reporting.output import read_budgets, write_table
 
 
 def main(
@@ -23,14 +24,18 @@ def main(
     budgets: dict[str, Any],
     written: dict[str, Any],
     count: int,
+    negated: bool,
+    derived: Path | None = None,
 ) -> None:
     table = pd.read_parquet(intervals)
     fitted = {path.stem: Regime.load(path) for path in regimes}
+    amounts = read_budgets(budgets, derived)
     with blame_config():
-        compared = compare_strategies(Method(table, model), fitted, budgets, written, count)
-    write_table(compared.values, estimated, synthetic=is_synthetic(table))
-    write_table(compared.support, support, synthetic=is_synthetic(table))
-    write_table(compared.draws, draws, synthetic=is_synthetic(table))
+        compared = compare_strategies(Method(table, model), fitted, amounts, written, count)
+    write = partial(write_table, synthetic=is_synthetic(table), negated=negated)
+    write(compared.values, estimated)
+    write(compared.support, support)
+    write(compared.draws, draws)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from cedtr.files import write_text
 from cedtr.fit import fit_regime
 from cedtr.jobs import blame_config, run_job
 from cedtr.reporting.disclosure import released_regime
-from cedtr.reporting.output import read_result, write_table
-from cedtr.reporting.regimes import chosen_strategy, net_benefit_table
+from cedtr.reporting.output import read_result, says_negated, write_table
+from cedtr.reporting.regimes import chosen_strategy, net_benefit_table, with_sign_noted
 
 
 def main(
@@ -26,13 +26,13 @@ def main(
 ) -> None:
     with blame_config():
         fitted = fit_regime(pd.read_parquet(intervals), wtp=wtp, **model)
+    choice = read_result(selection)
+    fitted = with_sign_noted(fitted) if says_negated(choice) else fitted
     fitted = released_regime(fitted) if small_cells else fitted
     fitted.save(regime)
     write_text(text, f"{fitted}\n")
-    compared = net_benefit_table(
-        read_result(both), chosen_strategy(read_result(selection)), fitted, wtp
-    )
-    write_table(compared, table, synthetic=fitted.synthetic)
+    compared = net_benefit_table(read_result(both), chosen_strategy(choice), fitted, wtp)
+    write_table(compared, table, synthetic=fitted.synthetic, negated=says_negated(choice))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Fit the regime for one budget, and save it with its models and what other searches reach."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from cedtr.fit import fit_regime
 from cedtr.jobs import blame_config, run_job
 from cedtr.method import Method
 from cedtr.reporting.disclosure import released_fits, released_regime
-from cedtr.reporting.output import write_table
+from cedtr.reporting.output import read_budgets, write_table
+from cedtr.reporting.regimes import NO_MODELS, with_sign_noted
 
 
 def main(
@@ -23,23 +25,25 @@ def main(
     fits: Path,
     searches: Path,
     model: dict[str, Any],
-    budget: float | list[float],
+    budgets: dict[str, Any],
+    negated: bool,
     small_cells: bool,
+    derived: Path | None = None,
 ) -> None:
+    (budget,) = read_budgets(budgets, derived).values()
     table = pd.read_parquet(intervals)
     with blame_config():
         fitted = fit_regime(table, budget=budget, **model)
-    assert fitted.models is not None
+    fitted = with_sign_noted(fitted) if negated else fitted
     released = released_regime(fitted) if small_cells else fitted
     released.save(regime)
     write_text(text, f"{released}\n")
     write_text(counted, f"{fitted}\n")
-    write_table(fitted.models.coefficients, coefficients, synthetic=fitted.synthetic)
-    summaries = released_fits(fitted.models.fits) if small_cells else fitted.models.fits
-    write_table(summaries, fits, synthetic=fitted.synthetic)
-    write_table(
-        compare_searches(Method(table, model), fitted, budget), searches, synthetic=fitted.synthetic
-    )
+    write = partial(write_table, synthetic=fitted.synthetic, negated=negated)
+    models = fitted.models or NO_MODELS
+    write(models.coefficients, coefficients)
+    write(released_fits(models.fits) if small_cells else models.fits, fits)
+    write(compare_searches(Method(table, model), fitted, budget), searches)
 
 
 if __name__ == "__main__":

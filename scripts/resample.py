@@ -10,6 +10,7 @@ from cedtr.files import whole
 from cedtr.jobs import run_job
 from cedtr.method import Method
 from cedtr.regimes.regime import Regime
+from cedtr.reporting.output import read_budgets
 
 
 def main(
@@ -20,10 +21,11 @@ def main(
     budgets: dict[str, Any],
     scheme: str,
     numbers: list[int],
+    derived: Path | None = None,
 ) -> None:
     method = Method(pd.read_parquet(intervals), model)
     fitted = {path.stem: Regime.load(path) for path in regimes}
-    resampler = Resampler(method.study, fitted, budgets, method.options)
+    resampler = Resampler(method.study, fitted, read_budgets(budgets, derived), method.options)
     rows = pd.concat([resampler.resample(scheme, number) for number in numbers])
     with whole(batch) as scratch:
         rows.to_parquet(scratch, index=False)

@@ -22,15 +22,16 @@ def main(
     wtp: float,
     s: list[float],
     estimates: str,
+    negated: bool,
 ) -> None:
     table = pd.read_parquet(intervals)
     candidates = candidates_table({path.stem: Regime.load(path) for path in regimes}, table)
     candidates.insert(1, "s", s)
     honest = honest_candidates(candidates, read_result(estimated))
     tables = {"model": select_regime(candidates, wtp), "honest": select_regime(honest, wtp)}
-    write_table(tables[estimates], selection, synthetic=is_synthetic(table))
+    write_table(tables[estimates], selection, synthetic=is_synthetic(table), negated=negated)
     stacked = pd.concat(tables, names=["estimates", None]).reset_index("estimates")
-    write_table(stacked, both, synthetic=is_synthetic(table))
+    write_table(stacked, both, synthetic=is_synthetic(table), negated=negated)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ from cedtr.files import whole, write_text
 from cedtr.jobs import run_job
 from cedtr.reporting.exports import write_latex, write_workbook
 from cedtr.reporting.findings import read_findings
-from cedtr.reporting.output import read_result
 from cedtr.reporting.summary import summary_text
 from cedtr.reporting.supplement.document import supplement_pdf
 
@@ -37,9 +36,8 @@ def main(
     drawn = {path.stem: path for path in figures}
     with whole(pdf) as scratch:
         scratch.write_bytes(supplement_pdf(config, findings, codes, environment(), drawn))
-    exported = {path.stem: read_result(path) for path in tables + models}
-    write_workbook(exported, workbook)
-    write_latex(exported, latex)
+    write_workbook(findings.tables, workbook)
+    write_latex(findings.tables, latex)
     write_reproduction(config, reproduce)
 
 

@@ -1,6 +1,6 @@
 # A wide table with one outcome at the end, where lower is better, and no cost: K. A. Linn's
 # simulated trial of meal replacement against a conventional diet. Save `bmiData` from the R
-# package DynTxRegime as data_raw/bmiData.csv. The prices and willingness to pay are illustrative.
+# package DynTxRegime as data_raw/bmiData.csv. The prices and willingness to pay are made up.
 
 data:
   kind: intervals
@@ -21,8 +21,8 @@ model:
   rule_variables: [gender, parentBMI, bmi, previous_action]
   probabilities: { conventional diet: 0.5, meal replacement: 0.5 }
 
-budgets: { low: 14800, high: 16000 }
-
 selection: { wtp: 2000 }
 
 units: { effect: BMI at 12 months, cost: euros }
+
+release: { title: "Meal replacement or diet, at made-up prices" }

@@ -24,8 +24,8 @@ model:
   predictors: [age, sex, race, stage, grade, charlson, hospitalizations, previous_cost, previous_action]
   rule_variables: [age, stage, grade, charlson, previous_action]
 
-# Placeholders. Set them around the spending in results/tables/observed.csv.
-budgets: { low: 45000, high: 65000 }
+# Derived from the data, in place of the endometrial study's.
+budgets: { low: null, high: null }
 
 selection: { wtp: 8333 } # for a month of survival
 

@@ -1,6 +1,6 @@
 # A wide table of two decisions, the second of which not everyone reaches: standard or enhanced
 # medical management for opioid dependence, derived from NIDA's trial CTN-0030. No cost was
-# recorded, so it is made from what was used. The prices and willingness to pay are illustrative.
+# recorded, so it is made from what was used. The prices and willingness to pay are made up.
 
 data:
   kind: intervals
@@ -30,8 +30,8 @@ model:
   rule_variables: [age, major_dep, heroin_days_pre, previous_action, previous_negative_weeks]
   probabilities: { SMM: 0.5, EMM: 0.5 }
 
-budgets: { low: 14800, high: 16000 }
-
 selection: { wtp: 1000 }
 
 units: { effect: opioid-negative weeks, cost: US dollars }
+
+release: { title: "Medical management for opioid dependence, at made-up prices" }

@@ -12,8 +12,6 @@ model:
   predictors: [stent, height, female, diabetic, acutemi, ejecfrac, ves1proc]
   rule_variables: [stent, female, diabetic, acutemi, ejecfrac, ves1proc]
 
-budgets: { low: 14800, high: 16000 }
-
 selection: { wtp: 50000 }
 
 units: { effect: life years, cost: US dollars }

@@ -12,8 +12,6 @@ model:
   rule_variables: [age, income, hosp, has_pain, ghindx, mhi]
   cluster: family
 
-budgets: { low: 14800, high: 16000 }
-
 selection: { wtp: 200 }
 
 units: { effect: points of general health, cost: US dollars a year }

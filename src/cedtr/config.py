@@ -80,6 +80,19 @@ def budgets_by_name(config: Config) -> dict[str, Any]:
     }
 
 
+def is_negated(config: Config) -> bool:
+    """Is every effect minus the outcome, because lower is better in that?"""
+    return bool(config["data"].get("lower_is_better"))
+
+
+def units_of(config: Config) -> dict[str, str]:
+    """For labels. That of the effect always shows its sign."""
+    effect, cost = config["units"]["effect"], config["units"]["cost"]
+    if is_negated(config):
+        effect = f"minus {effect or 'the outcome'}; higher is better"
+    return {"effect": effect, "cost": cost}
+
+
 def sources_of(config: Config) -> list[str]:
     """The user's files and folders that a study reads."""
     data = config["data"]
@@ -205,6 +218,11 @@ def _check_learner(model: Config) -> None:
 
 def _check_budgets(budgets: Config, cohort: Config) -> None:
     low, high = budgets["low"], budgets["high"]
+    if (low is None) != (high is None):
+        raise InputError(
+            f"budgets.{'low' if low is None else 'high'} is missing. Give both low and high, or "
+            "neither to derive them from the data."
+        )
     if isinstance(low, list) != isinstance(high, list):
         raise InputError(
             "one of budgets.low and budgets.high is a total, and the other a list. "

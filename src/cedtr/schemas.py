@@ -28,6 +28,7 @@ _REMEDIES = {
     "exclusiveMinimum": "must be above {}",
     "maximum": "must be at most {}",
     "minItems": "must list at least {} value",
+    "maxItems": "must list at most {} values",
     "minLength": "must not be empty",
     "pattern": "must have the form {}",
     "uniqueItems": "must not list a value twice",

@@ -1,11 +1,28 @@
 # A regime for each budget, and the choice among them.
 
-REGIMES = expand("results/regimes/{name}.json", name=BUDGETS)
+REGIMES = expand("results/regimes/{name}.json", name=S)
 CORES = workflow.resource_settings.cores or 1
+
+
+if DERIVED:
+
+    rule derive_budgets:
+        input:
+            intervals=INTERVALS,
+        output:
+            derived=table("budget_range", "Regimes"),
+        threads: CORES
+        resources:
+            **needs(8000, FITTING_MINUTES),
+        params:
+            **job("derive_budgets", model=STUDY["model"]),
+        shell:
+            RUN
 
 
 rule fit_regime:
     input:
+        **DERIVED,
         intervals=INTERVALS,
     output:
         regime="results/regimes/{name}.json",
@@ -15,14 +32,15 @@ rule fit_regime:
         fits="results/tables/models/{name}_fits.csv",
         searches="results/restricted/searches/{name}.csv",
     # The budgets run side by side, so each gets only the cores that would be idle.
-    threads: max(1, CORES // len(BUDGETS))
+    threads: max(1, CORES // len(S))
     resources:
         **needs(4000, FITTING_MINUTES),
     params:
         **job(
             "fit_regime",
             model=STUDY["model"],
-            budget=lambda wildcards: BUDGETS[wildcards.name],
+            budgets=lambda wildcards: STUDY["budgets"] | {"s": [S[wildcards.name]]},
+            **SIGN,
             **SMALL_CELLS,
         ),
     shell:
@@ -41,7 +59,7 @@ rule select_regime:
     resources:
         **needs(2000, 15),
     params:
-        **job("select_regime", **STUDY["selection"], s=sorted(STUDY["budgets"]["s"])),
+        **job("select_regime", **STUDY["selection"], s=list(S.values()), **SIGN),
     shell:
         RUN
 

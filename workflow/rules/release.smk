@@ -7,6 +7,7 @@ from cedtr.files import PROJECT
 
 TABLES = tables(
     *COUNTED,
+    *["budget_range"] if DERIVED else [],
     *"selection selection_both net_benefit searches spending variables_used values".split(),
     *"increments acceptability stability failed_resamples hidden_cells".split(),
 )
@@ -22,7 +23,7 @@ rule write_supplement:
         regimes=REGIMES,
         tables=TABLES,
         models=expand(
-            "results/tables/models/{name}_{part}.csv", name=BUDGETS, part=["fits", "coefficients"]
+            "results/tables/models/{name}_{part}.csv", name=S, part=["fits", "coefficients"]
         ),
         figures=expand("results/figures/{name}.pdf", name=FIGURES),
         notes=[DATA_NOTES],
@@ -44,7 +45,7 @@ rule write_supplement:
 
 
 def all_results(wildcards):
-    wanted = {"name": BUDGETS, "scheme": SCHEMES, "first": FIRSTS}
+    wanted = {"name": S, "scheme": SCHEMES, "first": FIRSTS}
     paths = [str(path) for rule in workflow.rules if rule.name != "seal" for path in rule.output]
     patterns = [re.sub(r",[^}]*", "", path) for path in paths]  # without the wildcards' constraints
     return [

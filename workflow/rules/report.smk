@@ -17,7 +17,7 @@ rule count_people:
     resources:
         **needs(4000, 30),
     params:
-        **job("count_people", model=STUDY["model"], written=EVALUATION["regimes"], **SMALL_CELLS),
+        **job("count_people", model=STUDY["model"], written=EVALUATION["regimes"], **SMALL_CELLS, **SIGN),
     shell:
         RUN
 
@@ -41,7 +41,7 @@ rule draw_regimes:
             "draw_regimes",
             rule_variables=STUDY["model"]["rule_variables"],
             wtp=STUDY["selection"]["wtp"],
-            units=STUDY["units"],
+            units=UNITS,
         ),
     shell:
         RUN
@@ -50,7 +50,7 @@ rule draw_regimes:
 rule compare_searches:
     input:
         regimes=REGIMES,
-        compared=expand(rules.fit_regime.output.searches, name=BUDGETS),
+        compared=expand(rules.fit_regime.output.searches, name=S),
     output:
         searches=table("searches", "Selection"),
         spending=table("spending", "Regimes"),
@@ -59,6 +59,6 @@ rule compare_searches:
     resources:
         **needs(2000, 15),
     params:
-        **job("compare_searches", units=STUDY["units"]),
+        **job("compare_searches", units=UNITS),
     shell:
         RUN

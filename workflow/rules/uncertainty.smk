@@ -8,6 +8,7 @@ FIRSTS = range(1, EVALUATION["resamples"] + 1, BATCH)
 
 rule evaluate_regimes:
     input:
+        **DERIVED,
         intervals=INTERVALS,
         regimes=REGIMES,
     output:
@@ -21,9 +22,10 @@ rule evaluate_regimes:
         **job(
             "evaluate_regimes",
             model=STUDY["model"],
-            budgets=BUDGETS,
+            budgets=STUDY["budgets"],
             written=EVALUATION["regimes"],
             count=EVALUATION["draws"],
+            **SIGN,
         ),
     shell:
         RUN
@@ -36,6 +38,7 @@ def batch_numbers(wildcards):
 
 rule resample:
     input:
+        **DERIVED,
         intervals=INTERVALS,
         regimes=REGIMES,
     output:
@@ -47,7 +50,7 @@ rule resample:
         **job(
             "resample",
             model=STUDY["model"] | {"work_limit": EVALUATION["resample_work_limit"]},
-            budgets=BUDGETS,
+            budgets=STUDY["budgets"],
             scheme=lambda wildcards: wildcards.scheme,
             numbers=batch_numbers,
         ),
@@ -70,7 +73,7 @@ rule draw_uncertainty:
     resources:
         **needs(2000, 15),
     params:
-        **job("draw_uncertainty", wtp=STUDY["selection"]["wtp"], units=STUDY["units"]),
+        **job("draw_uncertainty", wtp=STUDY["selection"]["wtp"], units=UNITS),
     shell:
         RUN
 

@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: A cedtr study. config/README.md explains every key.
 type: object
 additionalProperties: false
-required: [data, model, budgets, selection]
+required: [data, model, selection]
 properties:
   format_version: { type: integer, minimum: 1, maximum: 1, default: 1 }
 
@@ -133,13 +133,14 @@ properties:
   budgets:
     type: object
     additionalProperties: false
-    required: [low, high]
+    default: {}
     properties:
-      low: &budget { type: [array, number], minItems: 1, items: { type: number } }
+      low: &budget { type: [array, number, "null"], minItems: 1, items: { type: number }, default: null }
       high: *budget
       s:
         type: array
         minItems: 1
+        maxItems: 200
         uniqueItems: true
         items: { type: number, minimum: 0, maximum: 1 }
         default: [0, 0.2, 0.4, 0.6, 0.8, 1]

@@ -13,7 +13,7 @@ from cedtr.regimes.study import Interval, Study
 from cedtr.regimes.variables import as_category_if_text, level_name
 from cedtr.reporting.disclosure import HIDDEN, SMALLEST_SHOWN, Members, Tally, shown
 
-_PATTERNS = 6
+PATTERNS = 6  # the most that are listed for a regime
 
 
 @dataclass(frozen=True)
@@ -185,7 +185,7 @@ class Counter:
             found, sizes = np.unique(codes[everyone], axis=0, return_counts=True)
             top = [
                 n
-                for n in np.argsort(-sizes, kind="stable")[:_PATTERNS]
+                for n in np.argsort(-sizes, kind="stable")[:PATTERNS]
                 if sizes[n] >= SMALLEST_SHOWN
             ]
             groups = {f"pattern {i}": (codes == found[n]).all(axis=1) for i, n in enumerate(top, 1)}

@@ -130,7 +130,7 @@ def with_counts(regime: Regime, support: pd.DataFrame | None) -> Regime:
 
 
 def released_fits(fits: pd.DataFrame) -> pd.DataFrame:
-    return fits.drop(columns=["rows", "negative_predictions"])
+    return fits.drop(columns=["rows", "negative_predictions"], errors="ignore")
 
 
 def shown(count: float | None) -> str:

@@ -7,12 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from cedtr.config import Config
+from cedtr.budget_range import CHEAPEST, UNCONSTRAINED
+from cedtr.compare import OBSERVED
+from cedtr.config import Config, is_negated, units_of
 from cedtr.files import read_text
+from cedtr.notes import is_warning, plain, warning
 from cedtr.regimes.regime import Regime
 from cedtr.reporting.disclosure import with_counts, without_counts
+from cedtr.reporting.figures.style import unprintable
 from cedtr.reporting.output import read_result
-from cedtr.reporting.regimes import chosen_strategy
+from cedtr.reporting.regimes import actions_by_use, chosen_strategy
 from cedtr.reporting.uncertainty import FAILED
 
 BASES = {"model": "the models' own estimates", "honest": "the honest estimates"}
@@ -26,6 +30,7 @@ class Findings:
     wtp: float
     estimates: str  # which of BASES chose
     units: Mapping[str, str]
+    negated: str | None = None  # the outcome's name, if lower is better in it
 
     @property
     def chosen(self) -> str | None:
@@ -41,7 +46,8 @@ class Findings:
         return self.regimes[self.shown_name]
 
     def warnings(self) -> list[str]:
-        lines = [f"{name} is {s}" for name, r in self.regimes.items() for s in r.shortfalls()]
+        lines = [plain(note) for note in self.data_notes if is_warning(note)]
+        lines += [f"{name} is {s}" for name, r in self.regimes.items() for s in r.shortfalls()]
         values = self.tables["values"].dropna(subset="cautions")
         sentences = values.assign(cautions=values["cautions"].str.split(r"(?<=\.) ", regex=True))
         by_caution = (
@@ -55,6 +61,53 @@ class Findings:
                     "failed; see tables/failed_resamples.csv."
                 )
         return lines
+
+    def sign(self) -> list[str]:
+        """How to read a negated effect, with the answer on the outcome's own scale."""
+        if self.negated is None:
+            return []
+        lines = [
+            f"Lower is better in {self.negated}, so every effect is shown with its sign reversed: "
+            "a higher effect is better, and a positive difference is a reduction."
+        ]
+        if self.chosen:
+            values = self.tables["values"].set_index("strategy")["effect"]
+            lines.append(
+                f"On the outcome's own scale, the honest mean is {effect(0 - values[self.chosen])} "
+                f"under {self.chosen}, and {effect(0 - values[OBSERVED])} under observed care."
+            )
+        return lines
+
+    def budget_range(self) -> list[str]:
+        """How the budgets were derived, if they were."""
+        if "budget_range" not in self.tables:
+            return []
+        costs = self.tables["budget_range"].set_index("strategy")["cost"]
+        text = {name: self.money(cost) for name, cost in costs.items()}
+        start = "No budgets were given, so they were derived from the data."
+        end = f"that of the best regime with no budget ({text[UNCONSTRAINED]})."
+        if CHEAPEST not in costs:
+            return [
+                start,
+                f"They run from the mean cost of observed care ({text[OBSERVED]}) to {end}",
+            ]
+        start += (
+            f" Observed care costs enough ({text[OBSERVED]}) that no budget above it would bind."
+        )
+        if math.isclose(costs[CHEAPEST], costs[UNCONSTRAINED]):
+            return [start, f"The best regime is also the cheapest, so every budget is {end}"]
+        return [
+            start,
+            f"They run from the mean cost of the cheapest regime ({text[CHEAPEST]}) to {end}",
+        ]
+
+    def money(self, value: float) -> str:
+        return f"{amount(value)} {self.units['cost']}".strip()
+
+    def in_units(self) -> str:
+        """A note for a table of effects and costs."""
+        said = [f"{name.title()}: {unit}." for name, unit in self.units.items() if unit]
+        return " ".join(said)
 
     def certainty(self) -> list[str]:
         """How sure the choice is."""
@@ -70,7 +123,7 @@ class Findings:
         lines.append(
             f"By the honest estimates, {self.chosen} is the best of the feasible regimes with "
             f"probability {point['ceac']:.0%}. Perfect information would be worth "
-            f"{amount(point['evpi'])} a person."
+            f"{self.money(point['evpi'])} per person."
         )
         own = stability[
             (stability["scheme"] == "bootstrap") & (stability["strategy"] == self.chosen)
@@ -88,13 +141,29 @@ def read_findings(
     config: Config, regimes: list[Path], tables: list[Path], notes: list[Path]
 ) -> Findings:
     """With only the counts that may be released."""
-    read = {path.stem: read_result(path).drop(columns="data", errors="ignore") for path in tables}
+    read = {path.stem: read_result(path) for path in tables}
     support = dict(iter(read["support"].groupby("strategy")))
     counted = {path.stem: with_counts(Regime.load(path), support[path.stem]) for path in regimes}
     lines = [line for path in notes for line in read_text(path).splitlines()]
     lines = list(map(without_counts, lines)) if config["release"]["small_cells"] else lines
-    units = {name: config["units"][name] for name in ("effect", "cost")}
-    return Findings(counted, read, lines, **config["selection"], units=units)
+    labels = [
+        *actions_by_use(read["observed"]),
+        *read["support"]["rule"],
+        *config["units"].values(),
+    ]
+    labels += [*read["variables_used"]["variable"], *read["values"]["strategy"]]
+    if signs := unprintable("".join(labels)):
+        lines.append(
+            warning(
+                f"The figures' font lacks {', '.join(f'U+{ord(sign):04X}' for sign in signs[:3])}"
+                f"{' and more' * (len(signs) > 3)}, so some labels show boxes. Rename them under "
+                "data.actions, data.columns or units."
+            )
+        )
+    negated = (config["units"]["effect"] or "the outcome") if is_negated(config) else None
+    return Findings(
+        counted, read, lines, **config["selection"], units=units_of(config), negated=negated
+    )
 
 
 def amount(value: float) -> str:
@@ -104,7 +173,7 @@ def amount(value: float) -> str:
 
 
 def effect(value: float) -> str:
-    return f"{value:#,.5g}" if abs(value) < 10_000 else f"{value:,.0f}"
+    return (f"{value:#,.5g}" if abs(value) < 10_000 else f"{value:,.0f}").replace("-", "−")
 
 
 def with_interval(row: object, name: str) -> str:

@@ -2,10 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
-from cedtr.regimes.regime import Regime
+from cedtr.regimes.regime import Models, Regime
+
+SIGN_NOTE = "Lower is better in the outcome, so every effect is minus the outcome."
+# For a learner without coefficients. Its tables are written empty, so that no older ones stay.
+NO_MODELS = Models(*[pd.DataFrame(columns=["interval", "outcome"])] * 2)
+
+
+def with_sign_noted(regime: Regime) -> Regime:
+    return replace(regime, notes=(SIGN_NOTE, *regime.notes))
 
 
 def candidates_table(regimes: Mapping[str, Regime], table: pd.DataFrame) -> pd.DataFrame:

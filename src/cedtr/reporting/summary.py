@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from cedtr.notes import is_warning
 from cedtr.regimes.regime import SYNTHETIC_NOTICE
 from cedtr.reporting.findings import BASES, Findings, amount, effect, with_interval
 
@@ -16,19 +17,23 @@ _STATUS = {"ND": "frontier", "D": "dominated", "ED": "ext. dominated"}
 def summary_text(findings: Findings) -> str:
     """Notes come first, so that the last screen of a terminal shows the answer."""
     tables, shown = findings.tables, findings.shown
-    in_units = "".join(f"; {what} in {unit}" for what, unit in findings.units.items() if unit)
     parts = [
-        _section("Notes on the data", findings.data_notes),
+        _section("Notes on the data", [n for n in findings.data_notes if not is_warning(n)]),
         _section("Notes on the models", shown.notes),
         SYNTHETIC_NOTICE * shown.synthetic,
+        _section("Budgets", findings.budget_range()),
+        findings.in_units(),
         "Mean effect by search (mean cost)\n\n" + _table(search_rows(tables["searches"])),
         "The models' own estimates, and honest ones with 95% intervals\n\n"
         + _table([_value_row(row) for row in tables["values"].itertuples()]),
         _section("Warnings", findings.warnings()),
         f"Selection by {BASES[findings.estimates]} at a willingness to pay of {findings.wtp:,.10g}"
-        f"{in_units}\n\n" + _table(selection_rows(tables["selection"])),
+        f"\n{findings.in_units()}".rstrip()
+        + "\n\n"
+        + _table(selection_rows(tables["selection"])),
         _net_benefit(tables["net_benefit"].iloc[-1]),
         _section("How sure", findings.certainty()),
+        _section("The sign of the effect", findings.sign()),
     ]
     if findings.chosen:
         parts.append(f"Chosen: {findings.chosen}\n{replace(shown, notes=(), synthetic=False)}")

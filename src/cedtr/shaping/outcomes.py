@@ -51,14 +51,24 @@ def discounted(table: pd.DataFrame, shape: Shape, notes: list[str]) -> pd.DataFr
             "intervals. Give one for each, or one number for all."
         )
     years = np.cumsum([0, *lengths])[table["interval"] - 1] / 12
-    rates = {name: discount.get(name, discount.get("rate")) for name in ("effect", "cost")}
-    notes.append(
-        f"Effects were discounted at {100 * rates['effect']:.4g}% a year and costs at "
-        f"{100 * rates['cost']:.4g}%, from the start of their interval."
-    )
+    notes.append(describe_discount(shape))
     if count == 1:
         notes.append(warning("There is only one interval, so discounting changed nothing."))
-    return table.assign(**{name: table[name] / (1 + rate) ** years for name, rate in rates.items()})
+    return table.assign(
+        **{name: table[name] / (1 + r) ** years for name, r in _rates(shape).items()}
+    )
+
+
+def describe_discount(shape: Shape) -> str:
+    """A sentence, or nothing."""
+    if not shape.discount:
+        return ""
+    rates, months = _rates(shape), np.atleast_1d(shape.discount["interval_months"])
+    return (
+        f"Effects were discounted at {100 * rates['effect']:.4g}% a year and costs at "
+        f"{100 * rates['cost']:.4g}%, from the start of their interval. The intervals' length in "
+        f"months is {' then '.join(f'{length:g}' for length in months)}."
+    )
 
 
 def oriented(table: pd.DataFrame, shape: Shape, notes: list[str]) -> pd.DataFrame:
@@ -69,6 +79,12 @@ def oriented(table: pd.DataFrame, shape: Shape, notes: list[str]) -> pd.DataFram
         "negative."
     )
     return table.assign(effect=0 - table["effect"])
+
+
+def _rates(shape: Shape) -> dict[str, float]:
+    return {
+        name: shape.discount.get(name, shape.discount.get("rate")) for name in ("effect", "cost")
+    }
 
 
 def _is_recorded(table: pd.DataFrame, last: pd.Series, shape: Shape, name: str) -> pd.Series:

@@ -13,16 +13,25 @@ from cedtr.shaping.shape import Shape
 
 def priced(table: pd.DataFrame, shape: Shape, problems: Problems, notes: list[str]) -> pd.DataFrame:
     """With the prices added to `cost`, and without the quantities."""
-    cost, parts = table["cost"], shape.columns_of(["cost"])
+    cost = table["cost"]
     if shape.prices:
         cost = cost + _each_row(table, shape.prices, "data.prices", problems)
-        parts.append(f"the action's price ({_text(shape.prices)})")
     for name, price in shape.unit_prices.items():
         cost = cost + table[name] * _each_row(table, price, f"data.unit_prices.{name}", problems)
-        parts.append(f"{name} at a unit price ({_text(price)})")
     if shape.is_priced:
-        notes.append(f"The cost is made up of {'; '.join(parts)}.")
+        recorded = ", ".join(shape.columns_of(["cost"]))
+        added = (
+            f"They were added to the costs in {recorded}." if recorded else "No cost was recorded."
+        )
+        notes.append(f"{describe_prices(shape)} {added}")
     return table.assign(cost=cost).drop(columns=list(shape.unit_prices))
+
+
+def describe_prices(shape: Shape) -> str:
+    """A sentence, or nothing."""
+    parts = [f"each action ({_text(shape.prices)})"] * bool(shape.prices)
+    parts += [f"each unit of {name} ({_text(p)})" for name, p in shape.unit_prices.items()]
+    return f"The authors set prices for {' and '.join(parts)}." * bool(parts)
 
 
 def _each_row(table: pd.DataFrame, prices: Any, key: str, problems: Problems) -> pd.Series:
@@ -54,5 +63,5 @@ def _by_interval(price: float | list[float], count: int, key: str) -> dict[int, 
 
 def _text(price: Any) -> str:
     if isinstance(price, Mapping):
-        return ", ".join(f"{action} {_text(own)}" for action, own in price.items())
+        return "; ".join(f"{action}: {_text(own)}" for action, own in price.items())
     return " then ".join(map(_text, price)) if isinstance(price, list) else f"{price:,.10g}"

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from cedtr.reporting.disclosure import shown
 from cedtr.reporting.figures.style import HIDDEN_NOTE, INK, MUTED, new_figure, styled
 
-_CAPTION = "The flow of people. Those who “ended” accrue nothing more: they died, or care was over."
+_CAPTION = "The flow of people."
+_ENDED = " Those who “ended” accrue nothing more, as after death or the end of care."
 _LINE = 0.145  # inches; the figure is laid out in lines of text, from the top
 _SPINE, _SIDE = 0.17, 0.37
 
@@ -17,7 +18,9 @@ _SPINE, _SIDE = 0.17, 0.37
 def draw_flow(observed: pd.DataFrame, attrition: pd.DataFrame, *, synthetic: bool) -> Figure:
     counts = (observed[["started", "censored", "ended"]], attrition[["excluded"]])
     hidden = any(table.isna().any(axis=None) for table in counts)
-    figure = new_figure(1, _CAPTION + HIDDEN_NOTE * hidden, synthetic=synthetic)
+    figure = new_figure(
+        1, _CAPTION + _ENDED * (len(observed) > 1) + HIDDEN_NOTE * hidden, synthetic=synthetic
+    )
     axes = figure.subplots()
     arrow = {"arrowstyle": "-|>", "color": INK, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
     y = 0.0

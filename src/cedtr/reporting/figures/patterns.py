@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from cedtr.reporting.disclosure import HIDDEN
+from cedtr.reporting.counts import PATTERNS
+from cedtr.reporting.disclosure import HIDDEN, SMALLEST_SHOWN
 from cedtr.reporting.figures.style import HIDDEN_NOTE, MUTED, new_figure, styled, text_color
 
 _CAPTION = (
-    "The commonest treatment patterns. Each regime's rules are applied to people's observed "
+    f"The commonest treatment patterns: at most {PATTERNS}, each of {SMALLEST_SHOWN} people or "
+    "more. Each regime's rules are applied to people's observed "
     "histories, not to the histories that following the regime would produce."
 )
 

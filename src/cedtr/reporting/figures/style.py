@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from cedtr.files import whole
 from cedtr.regimes.regime import SYNTHETIC_NOTICE
@@ -71,6 +72,12 @@ def series_looks(names: Sequence[str]) -> dict[str, dict[str, Any]]:
 def text_color(background: str) -> str:
     red, green, blue = to_rgb(background)
     return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
+
+
+def unprintable(text: str) -> list[str]:
+    """The characters that the figures' font lacks."""
+    font = get_font(findfont(FontProperties()))
+    return [s for s in dict.fromkeys(text) if not s.isspace() and not font.get_char_index(ord(s))]
 
 
 def with_unit(name: str, unit: str) -> str:

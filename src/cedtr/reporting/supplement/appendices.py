@@ -126,6 +126,9 @@ def versions(config: Config, environment: Mapping[str, Any]) -> list[Block]:
 def cheers(config: Config) -> list[Block]:
     items = pd.read_csv(_TEXTS / "cheers.csv", dtype="str")
     place = items["claims"].fillna(items["where"]) if "cohort" in config else items["where"]
+    data = config["data"]
+    stated = {"10": data.get("discount"), "14": data.get("prices") or data.get("unit_prices")}
+    place = place.mask(items["item"].isin(filter(stated.get, stated)), items["claims"])
     rows = {
         "Item": items["item"],
         "Topic": items["topic"],

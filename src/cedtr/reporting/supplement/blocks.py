@@ -41,7 +41,7 @@ def table(
         "header": list(frame),
         "rows": frame.to_numpy().tolist(),
         "text_columns": text_columns,
-        "note": note,
+        "note": note.strip(),
     }
 
 

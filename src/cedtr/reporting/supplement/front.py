@@ -5,7 +5,8 @@ from cedtr.reporting.supplement.blocks import Block, bullets, heading, lists, pa
 
 
 def summary(findings: Findings) -> list[Block]:
-    blocks = [heading("Summary", 0), *_answer(findings), paragraph(*findings.certainty())]
+    remarks = [findings.sign(), findings.certainty(), findings.budget_range()]
+    blocks = [heading("Summary", 0), *_answer(findings), *(paragraph(*r) for r in remarks if r)]
     warnings = findings.warnings() + [n for n in findings.data_notes if n.endswith("?")]
     if any(found.rule.cautions() for found in findings.shown.lists) and findings.chosen:
         warnings.insert(0, f"{findings.chosen}: the lines marked † rest on extrapolation.")
@@ -37,9 +38,11 @@ def _answer(findings: Findings) -> list[Block]:
                 f"Of {count} regime{'s' * (count > 1)} learned under different budgets, {chosen} "
                 f"is the most cost-effective by {BASES[findings.estimates]},"
             ),
-            f"at a willingness to pay of {per_unit} for one unit of effect.",
-            f"Its budget is {amount(own['budget'])} a person.",
-            "In each interval, a person gets the action of the first line that applies.",
+            f"at a willingness to pay of {per_unit} for",
+            f"one unit less of {findings.negated}." if findings.negated else "one unit of effect.",
+            f"Its budget is {findings.money(own['budget'])} per person.",
+            "In each interval, a person" if len(findings.shown.lists) > 1 else "A person",
+            "gets the action of the first line that applies.",
         ),
         lists(findings.shown),
         table([dict(zip(header, row, strict=True)) for row in rows]),

@@ -6,6 +6,7 @@ import pandas as pd
 
 from cedtr.reporting.disclosure import HIDDEN, shown
 from cedtr.reporting.findings import BASES, Findings, amount, effect, with_interval
+from cedtr.reporting.output import MARKS
 from cedtr.reporting.summary import search_rows, selection_rows
 from cedtr.reporting.supplement.blocks import (
     Block,
@@ -21,8 +22,10 @@ _HIDDEN = f"{HIDDEN} Hidden, to protect small groups."
 
 
 def cohort(findings: Findings) -> list[Block]:
-    tables = findings.tables
-    observed = tables["observed"]
+    observed, baseline = (
+        findings.tables[name].drop(columns=list(MARKS), errors="ignore")
+        for name in ("observed", "baseline")
+    )
     rows = [
         {"Interval": int(row["interval"])}
         | {
@@ -33,9 +36,7 @@ def cohort(findings: Findings) -> list[Block]:
         }
         for _, row in observed.iterrows()
     ]
-    baseline = tables["baseline"].assign(
-        variable=lambda t: t["variable"].mask(t["variable"].duplicated())
-    )
+    baseline["variable"] = baseline["variable"].mask(baseline["variable"].duplicated())
     return [
         heading("Cohort"),
         figure("cohort_flow", "The flow of people through the study."),
@@ -50,6 +51,7 @@ def cohort(findings: Findings) -> list[Block]:
             pd.DataFrame(rows),
             "Observed care. Means are of the uncensored, within the interval.",
             1,
+            findings.in_units(),
         ),
         *(
             [heading("Notes on the data", 2), bullets(findings.data_notes)]
@@ -62,7 +64,7 @@ def cohort(findings: Findings) -> list[Block]:
 def regimes(findings: Findings) -> list[Block]:
     blocks = [heading("Regimes")]
     for name, regime in findings.regimes.items():
-        spent = "; ".join(map(amount, regime.spending))
+        spent = f"{'; '.join(map(amount, regime.spending))} {findings.units['cost']}".strip()
         standing = (
             "Each list is proven best."
             if all(f.optimal for f in regime.lists)
@@ -91,7 +93,7 @@ def selection(findings: Findings) -> list[Block]:
             1,
             (
                 "An ICER is against the best cheaper regime, and a frontier ICER against the "
-                "point before on the frontier."
+                f"point before on the frontier. {findings.in_units()}"
             ),
         ),
         paragraph(
@@ -100,7 +102,7 @@ def selection(findings: Findings) -> list[Block]:
                 "models' own estimates,"
             ),
             (
-                f"cost {amount(direct['cost'])}, effect {effect(direct['effect'])} and net "
+                f"cost {findings.money(direct['cost'])}, effect {effect(direct['effect'])} and net "
                 f"benefit {amount(direct['nmb'])}."
             ),
         ),
@@ -108,6 +110,7 @@ def selection(findings: Findings) -> list[Block]:
         table(
             pd.DataFrame(search_rows(tables["searches"])).rename(columns=str.capitalize),
             "Mean effect (mean cost) by search, and if each person could have their own action.",
+            note=findings.in_units(),
         ),
         figure("effect_by_budget", "Effect against budget."),
     ]
@@ -137,13 +140,17 @@ def uncertainty(findings: Findings) -> list[Block]:
     ]
     return [
         heading("Uncertainty"),
-        table(estimates, "The models' own estimates beside honest ones, with 95% intervals."),
+        table(
+            estimates,
+            "The models' own estimates beside honest ones, with 95% intervals.",
+            note=findings.in_units(),
+        ),
         figure("honest_values", "Honest estimates."),
         table(
             differences,
             f"Differences from {comparator} by the honest estimates, with 95% intervals.",
             1,
-            "No ICER is given where the difference in effect may be zero.",
+            f"No ICER is given where the difference in effect may be zero. {findings.in_units()}",
         ),
         figure("uncertainty_plane", "Uncertainty on the cost-effectiveness plane."),
         figure("acceptability", "Acceptability curves and expected loss."),
@@ -168,6 +175,29 @@ def diagnostics(findings: Findings) -> list[Block]:
         }
         for row in tables["support"][tables["support"]["strategy"] == name].itertuples()
     ]
+    return [
+        heading("Models and diagnostics"),
+        _counts(
+            pd.DataFrame(support),
+            (
+                f"Support for regime {name}: who received each line's action uncensored, what "
+                "the weighted followers are worth, and the chance of that action under observed "
+                "care."
+            ),
+            2,
+            "† Rests on extrapolation." * any(row["Rule"].endswith("†") for row in support),
+        ),
+        *(_least_squares(findings) if len(tables[f"{name}_fits"]) else []),
+        *(
+            [heading("Notes on the models", 2), bullets(findings.shown.notes)]
+            if findings.shown.notes
+            else []
+        ),
+    ]
+
+
+def _least_squares(findings: Findings) -> list[Block]:
+    name, tables = findings.shown_name, findings.tables
     fits = [
         {
             "Interval": row.interval,
@@ -189,30 +219,15 @@ def diagnostics(findings: Findings) -> list[Block]:
     order = pd.MultiIndex.from_frame(cells[["interval", "term"]].drop_duplicates())
     terms = wide.loc[order, ["effect", "cost"]].reset_index().rename(columns=str.capitalize)
     return [
-        heading("Models and diagnostics"),
-        _counts(
-            pd.DataFrame(support),
-            (
-                f"Support for regime {name}: who received each line's action uncensored, what "
-                "the weighted followers are worth, and the chance of that action under observed "
-                "care."
-            ),
-            2,
-            "† Rests on extrapolation.",
-        ),
         table(fits, f"The fit of the Q-functions of regime {name}.", 2),
-        *(
-            [heading("Notes on the models", 2), bullets(findings.shown.notes)]
-            if findings.shown.notes
-            else []
-        ),
         table(
             terms,
             (
                 f"Coefficients (standard errors) of the Q-functions of regime {name}. The errors "
-                "ignore that later intervals were estimated."
+                "treat people as independent, and any later interval's rule as known."
             ),
             2,
+            findings.in_units(),
         ),
     ]
 
