@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from cedtr.config_text import parse_yaml
 from cedtr.errors import InputError
 from cedtr.files import BUILT_IN, PROJECT, SYNTHETIC_MARKER, read_text
 from cedtr.problems import gathering, problems_in
-from cedtr.schemas import coerce, fits, load_schema, validate
+from cedtr.schemas import as_arguments, coerce, fits, load_schema, respell, validate
 from cedtr.shaping.shape import Shape, check_shape
 
 Config = dict[str, Any]
@@ -32,7 +32,7 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Confi
     """The config at `path`, complete and checked, with absolute paths."""
     schema = load_schema("config.schema.yaml")
     with gathering(path) as problems:
-        config = _merge(_read_yaml(path), overrides or {})
+        config = _merge(respell(_read_yaml(path), schema), respell(dict(overrides or {}), schema))
         data = config.get("data")
         if isinstance(data, dict) and data.get("kind") != "intervals":
             config = _merge(_claims_defaults(data.get("kind")), config)
@@ -113,31 +113,12 @@ def regime_name(s: float) -> str:
     return f"s{s}"
 
 
-class _Loader(yaml.SafeLoader):
-    """YAML that refuses a repeated key, where the standard reader keeps the last in silence."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [key.value for key, _ in node.value]
-        for position, (key, _) in enumerate(node.value):
-            if key.value in names[:position]:
-                line = key.start_mark.line + 1
-                raise InputError(f"line {line}: the key {key.value} is given twice. Keep one.")
-        return super().construct_mapping(node, deep)
-
-
 def _read_yaml(path: Path) -> Config:
-    try:
-        content = yaml.load(read_text(path).replace("\u00a0", " "), _Loader)
-    except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-        place = f"line {mark.line + 1}" if mark else "the file"
-        raise InputError(
-            f"{place} is not valid YAML ({problem or 'it holds a control character'}). "
-            "Check the brackets and quotes, and indent with spaces."
-        ) from None
+    content = parse_yaml(read_text(path))
     if not isinstance(content, dict):
         raise InputError("this is not a config. `cedtr init DIR` writes one to start from.")
-    return content
+    # A section whose lines are all commented out is as good as absent.
+    return {key: section for key, section in content.items() if section is not None}
 
 
 def _claims_defaults(kind: object) -> Config:
@@ -195,16 +176,21 @@ def _resolve_cohort(config: Config, folder: Path) -> Config:
 
 def _existing(folder: Path, name: str, key: str, *, is_folder: bool = False) -> Path:
     # A link keeps its own name, by which the manifest knows it.
-    path = Path(os.path.normpath(folder / Path(name).expanduser()))
-    if not (path.is_dir() if is_folder else path.is_file()):
-        raise InputError(
-            f"{key}: there is no {'folder' if is_folder else 'file'} {path}. "
-            "Give the path relative to the config file."
-        )
-    return path
+    for spelling in (name, name.replace("\\", "/")):
+        with suppress(OSError, RuntimeError):  # too long a name; an unknown user's home
+            path = Path(os.path.normpath(folder / Path(spelling).expanduser()))
+            if path.is_dir() if is_folder else path.is_file():
+                return path
+    wanted = os.path.normpath(folder / name)
+    raise InputError(
+        f"{key}: there is no {'folder' if is_folder else 'file'} {wanted:.300}. "
+        "Give the path relative to the config file."
+    )
 
 
 def _check_learner(model: Config) -> None:
+    if "learner_settings" in model:
+        model["learner_settings"] = as_arguments(model["learner_settings"])
     if model["learner"] != "ols" or model.get("learner_settings"):
         # Here, because the Snakefile must load quickly.
         from cedtr.regimes.learners import check_learner_name
@@ -233,7 +219,7 @@ def _check_budgets(budgets: Config, cohort: Config) -> None:
     if len(low) != len(high):
         raise InputError(
             f"budgets.low has {len(low)} amounts and budgets.high has {len(high)}. "
-            "Give both one amount for each interval."
+            "Give both one amount for each interval, without thousands separators."
         )
     if len(low) != cohort.get("intervals", len(low)):
         raise InputError(

@@ -90,7 +90,7 @@ def check_budget_length(amounts: int, intervals: int) -> None:
     if amounts != intervals:
         raise InputError(
             f"the budget has {amounts} amounts, but the table has {intervals} intervals. "
-            "Give one amount for each interval."
+            "Give one amount for each interval, without thousands separators."
         )
 
 

@@ -3,6 +3,8 @@
 A count stands as `[n = 12]`, so that small-cell control can find it.
 """
 
+import re
+
 _WARNING = "Warning: "
 
 
@@ -21,3 +23,8 @@ def plain(note: str) -> str:
 
 def counted(count: int) -> str:
     return f"[n = {count:,}]"
+
+
+def with_counts_marked(note: str) -> str:
+    """Of a note from the table reader, which writes (rows: 12)."""
+    return re.sub(r"\(rows: ([\d,]+)\)", r"[n = \1]", note)

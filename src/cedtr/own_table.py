@@ -17,8 +17,8 @@ from cedtr.tables import Dialect
 def load_table(config: Mapping[str, Any]) -> Shaped:
     """The checked interval table of a config of `data.kind: intervals`, and the notes on it."""
     data = config["data"]
-    variables = variables_needed(config["model"])
-    shaped = build_intervals(Path(data["path"]), Shape.of(data), variables, _dialect(data))
+    variables, others = variables_needed(config["model"]), _other_columns(config["model"])
+    shaped = build_intervals(Path(data["path"]), Shape.of(data), variables, _dialect(data), others)
     shaped.table.attrs["synthetic"] |= data["synthetic"]
     return shaped
 
@@ -54,6 +54,16 @@ def variables_needed(model: Mapping[str, Any]) -> list[str]:
     if any("after" in rule for rule in model.get("allowed", {}).values()):
         names.append(PREVIOUS_ACTION)
     return list(dict.fromkeys(names))
+
+
+def _other_columns(model: Mapping[str, Any]) -> list[str]:
+    """The cluster, and any known chances of the actions."""
+    chances = model.get("probabilities")
+    named = [
+        model.get("cluster"),
+        *(chances.values() if isinstance(chances, Mapping) else [chances]),
+    ]
+    return [name for name in named if isinstance(name, str)]
 
 
 def _dialect(data: Mapping[str, Any]) -> Dialect:

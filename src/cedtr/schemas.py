@@ -3,6 +3,8 @@
 import copy
 import math
 import re
+from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import jsonschema
@@ -23,6 +25,7 @@ _TYPE_WORDS = {
     "object": "a section of `key: value` lines",
     "string": "text",
 }
+_FLAGS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
 _REMEDIES = {
     "minimum": "must be at least {}",
     "exclusiveMinimum": "must be above {}",
@@ -36,6 +39,11 @@ _REMEDIES = {
 
 
 def load_schema(file_name: str) -> Schema:
+    return copy.deepcopy(_parsed(file_name))
+
+
+@cache
+def _parsed(file_name: str) -> Schema:
     text = (PROJECT / "workflow" / "schemas" / file_name).read_text(encoding="utf-8")
     return dict(yaml.safe_load(text))
 
@@ -62,29 +70,98 @@ def validate_stored(data: object, file_name: str, latest: int) -> None:
 
 
 def coerce(value: Any, schema: Schema) -> Any:
-    """Fill in defaults, and give each value its schema's type where its meaning is plain.
+    """`respell`, and fill in the defaults."""
+    return _with_defaults(respell(value, schema), schema)
 
-    YAML reads `1e-1` as text and an unquoted name such as 2020 as a number, and Snakemake's
-    `--config` passes nested values as text.
+
+def respell(value: Any, schema: Schema, place: str = "") -> Any:
+    """Give each key and value the schema's spelling and type, where its meaning is plain.
+
+    People write `WTP: $1,200`, and Snakemake's `--config` passes nested values as text.
     """
-    types = _types(schema)
     if isinstance(value, dict):
-        known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
-        defaults = {key: part["default"] for key, part in known.items() if "default" in part}
-        merged = copy.deepcopy(defaults) | {str(key): item for key, item in value.items()}
-        return {key: coerce(item, known.get(key, other)) for key, item in merged.items()}
+        names: dict[str, str] = {}
+        for key in value:
+            name = _known(str(key), schema.get("properties", []))
+            if names.setdefault(name, key) != key:
+                raise InputError(f"{place}{name} is given twice, once as {key}. Keep one.")
+        return {n: respell(value[k], _part(schema, n), f"{place}{n}.") for n, k in names.items()}
+    types = _types(schema)
     if isinstance(value, list):
-        return [coerce(item, schema.get("items", {})) for item in value]
+        return [respell(item, schema.get("items", {}), place) for item in value]
     if isinstance(value, str):
-        if "boolean" in types:
-            return {"true": True, "false": False}.get(value.lower(), value)
-        if types & {"number", "integer"} and re.fullmatch(r"[+-]?\d*\.?\d+([eE][+-]?\d+)?", value):
-            return coerce(float(value), schema)
-    if type(value) in (int, float):
+        value = _read_as(
+            _known(value, [*schema.get("enum", []), *schema.get("examples", [])]), types
+        )
+    if value is not None and "array" in types and types <= {"array", "object", "null"}:
+        items = re.split(r", +", value) if isinstance(value, str) else [value]
+        # Is 0,1 one number or two?
+        return value if "," in "".join(map(str, items)) else respell(items, schema)
+    if isinstance(value, bool):
+        return str(value).lower() if "string" in types and "boolean" not in types else value
+    if isinstance(value, int | float):
         if types - {"array", "null"} == {"string"} or not math.isfinite(value):
             return str(value)
-        return int(value) if value == int(value) else value
+        return int(value) if types and value == int(value) else value
     return value
+
+
+def as_arguments(value: Any) -> Any:
+    """For a scikit-learn regressor, whose settings have no schema, and where 1.0 is not 1."""
+    if isinstance(value, dict):
+        return {key: as_arguments(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(as_arguments, value))
+    if value in ("True", "False", "None"):
+        return {"True": True, "False": False}.get(value)
+    number = _number(value) if isinstance(value, str) else None
+    return value if number is None or not math.isfinite(number) else number
+
+
+def _with_defaults(value: Any, schema: Schema) -> Any:
+    if not isinstance(value, dict):
+        return value
+    known = schema.get("properties", {})
+    defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+    merged = copy.deepcopy(defaults) | value
+    return {key: _with_defaults(item, _part(schema, key)) for key, item in merged.items()}
+
+
+def _part(schema: Schema, key: str) -> Schema:
+    return dict(schema.get("properties", {}).get(key, schema.get("additionalProperties") or {}))
+
+
+def _known(word: str, known: Iterable[str]) -> str:
+    """The one of `known` that differs from `word` only in letter case, spaces or hyphens."""
+    plain = re.sub("[ -]", "_", word.strip().casefold())
+    return plain if plain in known else word
+
+
+def _read_as(text: str, types: set[str]) -> Any:
+    word = text.strip().casefold()
+    if types == {"boolean"}:
+        return _FLAGS.get(word, text)
+    if "null" in types and "string" not in types and word in ("none", "off"):
+        return None
+    # Where a flag may stand too, so may any label, and 010 must stay as it is.
+    if types & {"number", "integer"} and "boolean" not in types:
+        return text if (number := _number(word)) is None else number
+    return text
+
+
+def _number(text: str) -> float | None:
+    """None for what could be read in two ways, as €1.200 could."""
+    bare = re.sub(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹]$", r"\1", text.replace("−", "-"))
+    if bare != text and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", bare):
+        return None
+    digits = bare.removesuffix("%").rstrip()
+    if re.fullmatch(r"[+-]?(0,\d+|\d+,\d\d?)", digits):
+        digits = digits.replace(",", ".")
+    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}([,_' \u202f]\d{3})+(\.\d*)?", digits):
+        digits = re.sub(r"[^\d.+-]", "", digits)
+    if not re.fullmatch(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", digits):
+        return None
+    return float(digits) / (100 if bare.endswith("%") else 1)
 
 
 def _types(schema: Schema) -> set[str]:
@@ -99,7 +176,12 @@ def _explain(error: Any) -> list[str]:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         unknown = [key for key in error.instance if key not in known]
-        return [f"{prefix}{key} is not a known key. {suggest(key, known)}" for key in unknown]
+        remedies = [
+            "Put a space after the colon." if ":" in k else suggest(k, known) for k in unknown
+        ]
+        return [
+            f"{prefix}{k} is not a known key. {r}" for k, r in zip(unknown, remedies, strict=True)
+        ]
     if error.validator == "required":
         absent = [key for key in error.validator_value if key not in error.instance]
         return [f"{prefix}{key} is missing. Add it." for key in absent]

@@ -1,6 +1,7 @@
 # From a user's own table to the interval table.
 
-NAMES_COLUMNS = ["predictors", "rule_variables", "formula", "treatment_predictors", "allowed"]
+NAMES_COLUMNS = """predictors rule_variables formula treatment_predictors allowed cluster
+    probabilities""".split()
 
 
 rule import_table:

@@ -30,14 +30,16 @@ properties:
       missing: *names
       columns:
         type: object
-        additionalProperties:
+        additionalProperties: &column
           type: [string, array, "null"]
           minLength: 1
           minItems: 1
           items: { type: [string, "null"], minLength: 1 }
+        properties:
+          { id: *column, interval: *column, action: *column, censored: *column, effect: *column, cost: *column }
       periods: { <<: *names, minItems: 1 }
       actions: { type: object, additionalProperties: { type: string, minLength: 1 } }
-      recorded_at_end: *names
+      recorded_at_end: { <<: *names, items: { type: string, examples: [effect, cost] } }
       early_exit: { enum: [ended, lost] }
       prices:
         type: object
@@ -118,7 +120,7 @@ properties:
             intervals: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 } }
             after: *names
       search: { enum: [best, greedy], default: best }
-      coverage_reward: { type: [number, string], minimum: 0, pattern: "^cv$", default: 0 }
+      coverage_reward: { type: [number, string], minimum: 0, pattern: "^cv$", examples: [cv], default: 0 }
       work_limit: { type: number, minimum: 0, default: 4000000000 }
       min_clause_people: { type: integer, minimum: 1, default: 1 }
       min_action_people: { type: [integer, "null"], minimum: 1, default: null }

@@ -16,10 +16,11 @@ from cedtr.regimes.regime import Regime
 from cedtr.reporting.disclosure import with_counts, without_counts
 from cedtr.reporting.figures.style import unprintable
 from cedtr.reporting.output import read_result
-from cedtr.reporting.regimes import actions_by_use, chosen_strategy
+from cedtr.reporting.regimes import SIGN_NOTE, actions_by_use, chosen_strategy
 from cedtr.reporting.uncertainty import FAILED
 
 BASES = {"model": "the models' own estimates", "honest": "the honest estimates"}
+NOISE = 1e-9  # a share of a number that is only rounding
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class Findings:
     def shown(self) -> Regime:
         return self.regimes[self.shown_name]
 
+    @property
+    def model_notes(self) -> list[str]:
+        return [note for note in self.shown.notes if note != SIGN_NOTE]
+
     def warnings(self) -> list[str]:
         lines = [plain(note) for note in self.data_notes if is_warning(note)]
         lines += [f"{name} is {s}" for name, r in self.regimes.items() for s in r.shortfalls()]
@@ -68,7 +73,8 @@ class Findings:
             return []
         lines = [
             f"Lower is better in {self.negated}, so every effect is shown with its sign reversed: "
-            "a higher effect is better, and a positive difference is a reduction."
+            "a higher effect is better, and a positive difference is a reduction. Only differences "
+            "in net benefit have a meaning."
         ]
         if self.chosen:
             values = self.tables["values"].set_index("strategy")["effect"]
@@ -84,22 +90,18 @@ class Findings:
             return []
         costs = self.tables["budget_range"].set_index("strategy")["cost"]
         text = {name: self.money(cost) for name, cost in costs.items()}
-        start = "No budgets were given, so they were derived from the data."
-        end = f"that of the best regime with no budget ({text[UNCONSTRAINED]})."
-        if CHEAPEST not in costs:
-            return [
-                start,
-                f"They run from the mean cost of observed care ({text[OBSERVED]}) to {end}",
-            ]
-        start += (
-            f" Observed care costs enough ({text[OBSERVED]}) that no budget above it would bind."
-        )
-        if math.isclose(costs[CHEAPEST], costs[UNCONSTRAINED]):
-            return [start, f"The best regime is also the cheapest, so every budget is {end}"]
-        return [
-            start,
-            f"They run from the mean cost of the cheapest regime ({text[CHEAPEST]}) to {end}",
-        ]
+        low = f"the mean cost of observed care ({text[OBSERVED]})"
+        lines = ["No budgets were given, so they were derived from the data."]
+        if CHEAPEST in costs:
+            low = f"the mean cost of the cheapest regime ({text[CHEAPEST]})"
+            lines.append(
+                f"Observed care ({text[OBSERVED]}) costs at least as much as the most effective "
+                "regime, so it could not be the low end."
+            )
+            if math.isclose(costs[CHEAPEST], costs[UNCONSTRAINED]):
+                return [*lines, f"That regime is also the cheapest, so every budget is {low}."]
+        high = f"that of the most effective regime, fitted with no budget ({text[UNCONSTRAINED]})"
+        return [*lines, f"The budgets run from {low} to {high}."]
 
     def money(self, value: float) -> str:
         return f"{amount(value)} {self.units['cost']}".strip()
@@ -180,6 +182,8 @@ def with_interval(row: object, name: str) -> str:
     figures = [getattr(row, name + end) for end in ("", "_low", "_high")]
     # All three get the decimals that show the interval's width to two or three digits.
     width = figures[2] - figures[1]
-    decimals = min(max(2 - math.floor(math.log10(width)), 0), 8) if 0 < width < math.inf else 2
+    if width <= NOISE * abs(figures[0]) or abs(figures[0]) + width < NOISE:
+        return f"{amount(round(figures[0], 9) + 0.0)} (exact)"  # such as the price of one action
+    decimals = min(max(2 - math.floor(math.log10(width)), 0), 8) if width < math.inf else 2
     mean, low, high = (f"{value:,.{decimals}f}".replace("-", "−") for value in figures)
     return f"{mean} ({low} to {high})"

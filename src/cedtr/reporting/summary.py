@@ -19,7 +19,7 @@ def summary_text(findings: Findings) -> str:
     tables, shown = findings.tables, findings.shown
     parts = [
         _section("Notes on the data", [n for n in findings.data_notes if not is_warning(n)]),
-        _section("Notes on the models", shown.notes),
+        _section("Notes on the models", findings.model_notes),
         SYNTHETIC_NOTICE * shown.synthetic,
         _section("Budgets", findings.budget_range()),
         findings.in_units(),

@@ -1,5 +1,6 @@
 """The steps from a user's file to the interval table, or to the rows to apply a regime to."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ import pandas as pd
 
 from cedtr.errors import InputError, suggest
 from cedtr.intervals import check_intervals, check_sequences, is_synthetic
-from cedtr.notes import counted
+from cedtr.notes import counted, warning
 from cedtr.problems import Problems, gathering
 from cedtr.shaping.cells import read_columns, type_cells
 from cedtr.shaping.outcomes import discounted, oriented, settle_outcomes
@@ -24,6 +25,10 @@ from cedtr.shaping.rows import (
 from cedtr.shaping.shape import PREVIOUS_ACTION, Shape
 from cedtr.tables import Dialect, refuse_rows
 
+_ID = re.compile(r"(?i)(patient|u?subj(ect)?|person|participant|pat|pt|p)[_ .]?(id|no|number)?")
+_LOSS = re.compile(r"(?i)cens(or|[^a-z]|$)|lost|ltfu|drop_?out|withdr")
+_COST = re.compile(r"(?i)cost")
+
 
 @dataclass(frozen=True)
 class Shaped:
@@ -31,19 +36,22 @@ class Shaped:
     notes: list[str]  # what was done to it
 
 
-def build_intervals(path: Path, shape: Shape, variables: Sequence[str], dialect: Dialect) -> Shaped:
-    """The checked interval table, in which the covariates `variables` are to be used."""
+def build_intervals(
+    path: Path, shape: Shape, variables: Sequence[str], dialect: Dialect, others: Sequence[str] = ()
+) -> Shaped:
+    """The checked interval table. It needs the covariates `variables`, and the columns `others`."""
     with gathering(path) as problems:
-        raw = read_columns(path, shape, variables, dialect)
-        notes, shape = list(raw.attrs.get("notes", [])), _as_found(shape, raw)
+        raw = read_columns(path, shape, [*variables, *others], dialect)
+        notes, shape = list(raw.attrs["notes"]), _as_found(shape, raw)
+        notes += _overlooked(raw, shape, [*variables, *others])
         is_derived = _lacks_previous_action(raw, shape, variables)
         used = [name for name in variables if not (is_derived and name == PREVIOUS_ACTION)]
-        named = [*shape.fixed, *shape.columns, *used, *shape.categorical, *shape.ordered]
+        named = [*shape.fixed, *shape.columns, *used, *others, *shape.categorical, *shape.ordered]
         _require(
             raw, shape, [n for n in named if not (is_derived and n == PREVIOUS_ACTION)], problems
         )
         notes += _timing(shape, used, problems)
-        cells = type_cells(raw, shape, _names(raw, shape, used), used, problems)
+        cells = type_cells(raw, shape, _names(raw, shape, [*used, *others]), used, problems)
         if raw.empty:
             raise InputError("the table has no rows. It needs at least one for each person.")
         if not set(shape.columns_of(shape.fixed)) <= set(raw):
@@ -72,7 +80,7 @@ def build_rows(path: Path, shape: Shape, variables: Sequence[str], dialect: Dial
     """`id`, `interval` and `variables`, in the file's order, from a table without outcomes."""
     with gathering(path) as problems:
         raw = read_columns(path, shape, variables, dialect)
-        notes = list(raw.attrs.get("notes", []))
+        notes = list(raw.attrs["notes"])
         shape = _as_found(shape, raw).without(["id"] * (shape.source("id") not in raw))
         is_derived = _lacks_previous_action(raw, shape, variables)
         used = [name for name in variables if not (is_derived and name == PREVIOUS_ACTION)]
@@ -107,6 +115,28 @@ def _as_found(shape: Shape, raw: pd.DataFrame) -> Shape:
     optional = ["censored"] + ["cost"] * shape.is_priced + ["interval"] * (not shape.periods)
     shape = shape.without([*filter(is_absent, optional)] + ["interval"] * shape.is_wide)
     return shape.without(["id"] * (is_absent("id") and not shape.has("interval")))
+
+
+def _overlooked(raw: pd.DataFrame, shape: Shape, used: Sequence[str]) -> list[str]:
+    """Columns that may hold what the table is taken to lack."""
+    notes, taken = [], [*shape.columns_of([*shape.fixed, *shape.columns]), *used]
+    for column in [column for column in raw if column not in taken]:
+        if not shape.has("id") and _ID.fullmatch(column) and raw[column].duplicated().any():
+            notes.append(
+                f"Each row counts as another person, but {column} has repeats. If it is the "
+                "person, name it as data.columns.id, and name data.columns.interval."
+            )
+        if not shape.has("censored") and _LOSS.match(column):
+            notes.append(
+                f"{column} was not used. If it marks those whose outcomes were not observed, name "
+                "it as data.columns.censored."
+            )
+        if not shape.has("cost") and _COST.search(column):
+            notes.append(
+                f"{column} was not used, and the cost comes from prices alone. To add it, name it "
+                "as data.columns.cost."
+            )
+    return list(map(warning, notes))
 
 
 def _lacks_previous_action(raw: pd.DataFrame, shape: Shape, variables: Sequence[str]) -> bool:
@@ -164,7 +194,7 @@ def _layout(shape: Shape, rows: int) -> list[str]:
         for name, given in shape.columns.items()
         if given and given != name
     ]
-    return notes + [f"Columns were read so: {'; '.join(mapped)}."] * bool(mapped)
+    return notes + [f"The table's own columns give {'; '.join(mapped)}."] * bool(mapped)
 
 
 def _in_order(table: pd.DataFrame, raw: pd.DataFrame, shape: Shape) -> pd.DataFrame:

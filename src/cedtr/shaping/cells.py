@@ -7,9 +7,10 @@ import pandas as pd
 
 from cedtr.errors import InputError
 from cedtr.intervals import as_category, as_covariate, as_flags, as_text, refuse_later_format
-from cedtr.problems import Problems
+from cedtr.notes import with_counts_marked
+from cedtr.problems import InputErrors, Problems
 from cedtr.shaping.shape import PREVIOUS_ACTION, Shape
-from cedtr.tables import Dialect, looks_numeric, numbers, read_table, refuse_rows
+from cedtr.tables import Dialect, looks_numeric, numbers, refuse_rows, survey_table
 
 # For each name, its cells in each of a row's intervals; None where it has no column.
 Cells = dict[str, list[pd.Series | None]]
@@ -23,14 +24,21 @@ def read_columns(
     # In a wide table, NA for an action marks a decision that was not reached.
     labels = shape.columns_of(["id"] if shape.is_wide else ["id", "action"])
     categories += [PREVIOUS_ACTION] * bool(shape.actions)
-    raw = read_table(
+    reading = survey_table(
         path,
         expected=expected,
         labels=labels,
         categories=shape.columns_of(categories),
+        numeric=shape.columns_of(
+            ["censored", *shape.measured, *["interval"] * (not shape.periods)]
+        ),
         dialect=dialect,
     )
+    raw = reading.table
     refuse_later_format(raw)
+    if faults := [reading.faults[name] for name in expected if name in reading.faults]:
+        raise InputErrors(faults)
+    raw.attrs["notes"] = list(map(with_counts_marked, reading.notes_on(expected)))
     return raw
 
 

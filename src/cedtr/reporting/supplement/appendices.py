@@ -58,7 +58,7 @@ def dictionary(config: Config, findings: Findings, files: Mapping[str, str]) -> 
         statistics = levels.get_group(name).tolist() if name in levels.groups else []
         values = [s.removesuffix(", n (%)") for s in statistics if s.endswith(", n (%)")]
         kind = (
-            "Not known at the start"
+            "Known only after the first interval"
             if not statistics
             else "A number"
             if "mean (SD)" in statistics

@@ -69,6 +69,8 @@ def limitations(config: Config) -> list[Block]:
         ),
         "A budget limits mean cost per person, not the cost of any one person.",
     ]
+    if Shape.of(config["data"]).is_priced:
+        items.append("The prices are taken as known. No interval allows for doubt about them.")
     if "cohort" in config:
         items += [
             (
@@ -112,11 +114,8 @@ def _outcomes(config: Config) -> list[str]:
 def _own_outcomes(config: Config) -> list[str]:
     shape, units = Shape.of(config["data"]), config["units"]
     return [
-        *(
-            f"The {name} is measured as {units[name]}."
-            for name in ("effect", "cost")
-            if units[name]
-        ),
+        f"The effect is {units['effect']}." * bool(units["effect"]),
+        f"Costs are in {units['cost']}." * bool(units["cost"]),
         "Lower is better in the outcome, so it enters as its negative." * shape.lower_is_better,
         describe_prices(shape),
         describe_discount(shape) or "cedtr did not discount either outcome.",

@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from cedtr.notes import plain
 from cedtr.reporting.disclosure import HIDDEN, shown
-from cedtr.reporting.findings import BASES, Findings, amount, effect, with_interval
+from cedtr.reporting.findings import BASES, NOISE, Findings, amount, effect, with_interval
 from cedtr.reporting.output import MARKS
 from cedtr.reporting.summary import search_rows, selection_rows
 from cedtr.reporting.supplement.blocks import (
@@ -54,7 +55,7 @@ def cohort(findings: Findings) -> list[Block]:
             findings.in_units(),
         ),
         *(
-            [heading("Notes on the data", 2), bullets(findings.data_notes)]
+            [heading("Notes on the data", 2), bullets(map(plain, findings.data_notes))]
             if findings.data_notes
             else []
         ),
@@ -189,8 +190,8 @@ def diagnostics(findings: Findings) -> list[Block]:
         ),
         *(_least_squares(findings) if len(tables[f"{name}_fits"]) else []),
         *(
-            [heading("Notes on the models", 2), bullets(findings.shown.notes)]
-            if findings.shown.notes
+            [heading("Notes on the models", 2), bullets(findings.model_notes)]
+            if findings.model_notes
             else []
         ),
     ]
@@ -204,16 +205,13 @@ def _least_squares(findings: Findings) -> list[Block]:
             "Outcome": row.outcome,
             "Terms": row.terms,
             "R²": "" if pd.isna(row.r_squared) else f"{row.r_squared:.3f}",
-            "Residual SD": amount(row.residual_sd),
+            "Residual SD": amount(round(row.residual_sd, 9)),
         }
         for row in tables[f"{name}_fits"].itertuples()
     ]
     coefficients = tables[f"{name}_coefficients"]
     cells = coefficients.assign(
-        cell=[
-            f"{amount(e)} ({amount(s)})"
-            for e, s in coefficients[["estimate", "std_error"]].to_numpy()
-        ]
+        cell=list(map(_coefficient, coefficients["estimate"], coefficients["std_error"]))
     )
     wide = cells.pivot(index=["interval", "term"], columns="outcome", values="cell")
     order = pd.MultiIndex.from_frame(cells[["interval", "term"]].drop_duplicates())
@@ -230,6 +228,17 @@ def _least_squares(findings: Findings) -> list[Block]:
             findings.in_units(),
         ),
     ]
+
+
+def _coefficient(estimate: float, error: float) -> str:
+    """Where prices alone make the cost, its model is exact, and other terms are only rounding."""
+    if error < NOISE and abs(estimate) < NOISE:
+        return "0"
+    return (
+        amount(estimate)
+        if error < NOISE * abs(estimate)
+        else f"{amount(estimate)} ({amount(error)})"
+    )
 
 
 def _icer(row: Any) -> str:
