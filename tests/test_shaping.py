@@ -7,7 +7,9 @@ from cedtr import InputError, read_intervals
 from cedtr.config import load_config
 from cedtr.files import PROJECT
 from cedtr.intervals import COLUMNS
+from cedtr.notes import is_warning
 from cedtr.own_table import covariate_rows, load_table, table_problems
+from cedtr.reporting.disclosure import without_counts
 from makers import MODEL, trial, write_study
 
 WIDE = """\
@@ -242,3 +244,54 @@ def test_the_bmi_trial_keeps_each_persons_outcome_and_prices(shared):
     np.testing.assert_allclose(
         totals["cost"], 300 + 350 * (raw["A1"] == "MR") + 700 * (raw["A2"] == "MR")
     )
+
+
+@pytest.mark.parametrize(
+    ("column", "options", "key"),
+    [
+        ("Patient_ID", {}, "id"),
+        ("dropout", {}, "censored"),
+        ("bed_cost", {"prices": {0: 1, 1: 2}}, "cost"),
+    ],
+)
+def test_a_column_that_may_be_what_the_table_lacks_gets_a_warning(tmp_path, column, options, key):
+    cost = "days" if options else "cost"
+    text = f"action,effect,{cost},{column}\n0,1,2,1\n1,3,4,1\n"
+    (found,) = filter(is_warning, load_table(study(tmp_path, text, **options)).notes)
+    assert column in found
+    assert f"data.columns.{key}" in found
+
+
+def test_the_dialect_reaches_the_reader_and_its_counts_can_be_hidden(tmp_path):
+    text = "action;effect;cost;Größe;Clinic\n0;1;1.200;-9;a\n1;3;2.400;170;b\n"
+    options = {"decimal": ",", "missing": [-9], "encoding": "cp1252"}
+    config = study(tmp_path, "", variables=["größe"], model={"cluster": "clinic"}, **options)
+    (tmp_path / "trial.csv").write_bytes(text.encode("cp1252"))
+    shaped = load_table(config)
+    assert rows(shaped, ["cost", "größe", "clinic"]) == [(1200, None, "a"), (2400, 170, "b")]
+    (note,) = [note for note in shaped.notes if "-9" in note]
+    assert without_counts(note).endswith("counts as missing.")
+
+
+def test_the_order_of_the_rows_changes_nothing(tmp_path):
+    header, *lines = LONG.splitlines()
+    options = {
+        "periods": [0, 6, 12],
+        "recorded_at_end": ["effect"],
+        "variables": ["previous_action"],
+    }
+    found = [
+        rows(
+            load_table(study(tmp_path, "\n".join([header, *order]), COLUMNS_OF_LONG, **options)),
+            [*COLUMNS, "previous_action"],
+        )
+        for order in (lines, lines[::-1])
+    ]
+    assert found[0] == found[1]
+    assert [row[-1] for row in found[0]] == [None, "new", "old", None]
+
+
+def test_an_order_of_levels_holds_in_a_column_that_only_a_later_interval_has(tmp_path):
+    config = wide(tmp_path, {"weight": [None, "w4"]}, ordered={"weight": [34, 31]})
+    weight = load_table(config).table["weight"]
+    assert (weight.min(), weight.max()) == ("34", "31")
