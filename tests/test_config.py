@@ -176,8 +176,14 @@ def test_a_config_as_people_type_it_is_the_clean_one(folder, old, new):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_config_may_be_saved_as_windows_saves_it(folder, encoding):
-    text = "# coût\n" + CLEAN.replace("€", "euros")
+    text = "# coût\n" + CLEAN.replace("pain", "Größe")
     assert load_bytes(folder, text.encode(encoding)) == load_bytes(folder, text.encode())
+
+
+@pytest.mark.parametrize(("unit", "encoding"), [("рубли", "cp1251"), ("złoty", "cp1250")])
+def test_another_code_page_is_not_taken_for_the_western_one(folder, unit, encoding):
+    with pytest.raises(InputError, match="line 18 is not UTF-8"):
+        load_bytes(folder, CLEAN.replace("€", unit).encode(encoding))
 
 
 def test_two_numbers_with_no_space_between_them_stay_two(folder):

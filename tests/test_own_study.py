@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from cedtr.config import load_config
+from cedtr.reporting.findings import read_findings
 from makers import command
 
 CONFIG = """\
@@ -72,6 +74,17 @@ def test_no_effect_stands_without_word_of_its_sign(results, pages):
         assert "minus the outcome" in (results / name).read_text(encoding="utf-8")
     plane = PdfReader(results / "figures/cost_effectiveness_plane.pdf").pages[0].extract_text()
     assert "minus pain" in plane
+
+
+def test_a_better_regime_below_the_derived_budgets_gets_a_warning(results, tmp_path):
+    """At 50 for a unit of pain, no dose is worth its 100."""
+    (tmp_path / "net_benefit.csv").write_text("strategy,cost,effect,nmb\nnet_benefit,0,-10,-500\n")
+    config, tables = load_config(results.parent / "config.yaml"), [*results.glob("tables/*.csv")]
+    regimes = sorted(results.glob("regimes/*.json"))
+    assert not any("costs less" in w for w in read_findings(config, regimes, tables, []).warnings())
+    config["selection"]["wtp"] = 50
+    findings = read_findings(config, regimes, [*tables, tmp_path / "net_benefit.csv"], [])
+    assert any("costs less" in warning for warning in findings.warnings())
 
 
 def test_the_supplement_is_of_this_study_alone(pages):

@@ -1,3 +1,6 @@
+import io
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -219,6 +222,19 @@ def test_rows_to_advise_on_may_hold_only_a_later_period(tmp_path):
     (tmp_path / "new.csv").write_text("month,age\n12,70\n")
     shaped = covariate_rows(config, tmp_path / "new.csv", ["age"])
     assert rows(shaped, ["interval", "age"]) == [(3, 70)]
+
+
+MANUAL = (PROJECT / "docs" / "interval-table.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("number", range(MANUAL.count("```csv")))
+def test_each_example_in_the_manual_gives_the_table_that_it_shows(tmp_path, number):
+    file, keys, shown = (
+        re.findall(f"(?s)```{kind}\n(.*?)```", MANUAL)[number] for kind in ("csv", "yaml", "text")
+    )
+    table = load_table(study(tmp_path, file, **yaml.safe_load(keys))).table.reset_index(drop=True)
+    expected = pd.read_csv(io.StringIO(shown), sep=r"\s+", na_values=".", dtype={"id": str})
+    pd.testing.assert_frame_equal(table, expected, check_dtype=False, check_exact=False)
 
 
 def example(name, shared):

@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from cedtr.config_text import parse_yaml
+from cedtr.config_text import parse_yaml, western_text
 from cedtr.errors import InputError
 from cedtr.files import BUILT_IN, PROJECT, SYNTHETIC_MARKER, read_text
 from cedtr.problems import gathering, problems_in
@@ -114,7 +114,15 @@ def regime_name(s: float) -> str:
 
 
 def _read_yaml(path: Path) -> Config:
-    content = parse_yaml(read_text(path))
+    try:
+        text = read_text(path)
+    except InputError:
+        text = ""
+        with suppress(OSError):
+            text = western_text(path.read_bytes())
+        if not text:
+            raise
+    content = parse_yaml(text)
     if not isinstance(content, dict):
         raise InputError("this is not a config. `cedtr init DIR` writes one to start from.")
     # A section whose lines are all commented out is as good as absent.

@@ -59,6 +59,11 @@ class Findings:
             sentences.explode("cautions").groupby("cautions", sort=False)["strategy"].agg(", ".join)
         )
         lines += [f"{names}: {cautions}" for cautions, names in by_caution.items()]
+        if "budget_range" in self.tables and self._best_is_below_budgets():
+            lines.append(
+                "The regime fitted for net benefit costs less than any under the derived budgets, "
+                "and has more net benefit. Set budgets.low and budgets.high to take it in."
+            )
         for row in self.tables["stability"].itertuples():
             if row.measure == FAILED and row.share:
                 lines.append(
@@ -66,6 +71,14 @@ class Findings:
                     "failed; see tables/failed_resamples.csv."
                 )
         return lines
+
+    def _best_is_below_budgets(self) -> bool:
+        direct, own = self.tables["net_benefit"].iloc[-1], self.regimes.values()
+        margin = NOISE * (abs(direct["nmb"]) + abs(direct["cost"]))
+        return all(
+            direct["cost"] < r.cost and direct["nmb"] - margin > self.wtp * r.effect - r.cost
+            for r in own
+        )
 
     def sign(self) -> list[str]:
         """How to read a negated effect, with the answer on the outcome's own scale."""

@@ -75,7 +75,14 @@ class SuperLearner(Regression):
                 trees, min_samples_leaf=5, max_features=0.5, random_state=seed
             )
 
-        net = MLPRegressor(hidden_layer_sizes=(8,), activation="tanh", solver="lbfgs", alpha=1.0, max_iter=100, random_state=seed)
+        net = MLPRegressor(
+            hidden_layer_sizes=(8,),
+            activation="tanh",
+            solver="lbfgs",
+            alpha=1.0,
+            max_iter=100,
+            random_state=seed,
+        )
         elastic = ElasticNetCV(
             alphas=np.geomspace(1, 1e-3, 16), cv=KFold(3, shuffle=True, random_state=seed)
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 from cedtr.config import Config
 from cedtr.evaluation.resampling import SCHEMES
-from cedtr.regimes.learners import describe_learner
+from cedtr.regimes.learners import check_learner, describe_learner
 from cedtr.reporting.disclosure import SMALLEST_SHOWN
 from cedtr.reporting.findings import BASES, Findings, amount
 from cedtr.reporting.supplement.blocks import Block, bullets, heading, listed, paragraph, table
@@ -114,7 +114,7 @@ def _outcomes(config: Config) -> list[str]:
 def _own_outcomes(config: Config) -> list[str]:
     shape, units = Shape.of(config["data"]), config["units"]
     return [
-        f"The effect is {units['effect']}." * bool(units["effect"]),
+        f"The measure of effect is {units['effect']}." * bool(units["effect"]),
         f"Costs are in {units['cost']}." * bool(units["cost"]),
         "Lower is better in the outcome, so it enters as its negative." * shape.lower_is_better,
         describe_prices(shape),
@@ -182,7 +182,8 @@ def _allowed(action: str, rule: Config) -> str:
     if "intervals" in rule:
         limits.append(f"in interval {listed(sorted(rule['intervals']), 'or')}")
     if "after" in rule:
-        limits.append(f"after {listed(rule['after'], 'or')}")
+        ways = ["at the start" if name == "(start)" else f"after {name}" for name in rule["after"]]
+        limits.append(listed(ways, "or"))
     return f" The action {action} is allowed only {', and only '.join(limits)}." * bool(limits)
 
 
@@ -236,6 +237,12 @@ def _learning(model: Config, intervals: int) -> list[str]:
 
 def _learner(model: Config) -> list[str]:
     settings = [f"{key} = {value}" for key, value in model.get("learner_settings", {}).items()]
+    learner = check_learner(
+        model["learner"],
+        model["seed"],
+        seeds=model.get("seeds"),
+        settings=model.get("learner_settings"),
+    )
     terms = "Its terms are the action and its interaction with each predictor."
     return [
         describe_learner(model["learner"]),
@@ -243,8 +250,8 @@ def _learner(model: Config) -> list[str]:
         if model["formula"]
         else terms * (model["learner"] == "ols"),
         f"Its settings were {listed(settings)}." * bool(settings),
-        f"Any randomness was averaged over {model.get('seeds')} seeds."
-        * (model.get("seeds", 1) > 1),
+        f"Its predictions were averaged over {learner.seeds} seeds."
+        * (learner.is_random and learner.seeds > 1),
     ]
 
 
