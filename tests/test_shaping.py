@@ -82,6 +82,17 @@ def test_spreading_a_long_table_and_reading_it_wide_gives_it_back(tmp_path, suff
     pd.testing.assert_frame_equal(table.reset_index(drop=True), long, check_dtype=False)
 
 
+def test_an_early_end_gets_a_warning_until_it_is_confirmed(tmp_path):
+    for options, expected in (({}, True), ({"early_exit": "ended"}, False)):
+        (note,) = [n for n in load_table(wide(tmp_path, **options)).notes if "nothing more" in n]
+        assert is_warning(note) == expected
+
+
+def test_only_a_covariate_can_be_a_category(tmp_path):
+    config = wide(tmp_path, categorical=["effect", "action"])
+    assert rows(load_table(config)) == rows(load_table(wide(tmp_path)))
+
+
 def test_those_who_leave_early_can_count_as_lost(tmp_path):
     assert rows(load_table(wide(tmp_path, early_exit="lost")))[2:4] == [
         ("b", 1, 1, 0, 3, 30),

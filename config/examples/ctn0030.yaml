@@ -12,6 +12,7 @@ data:
     buprenorphine_mg: [bup_mg1, bup_mg2]
     previous_negative_weeks: [null, neg_weeks1]
     previous_missed_weeks: [null, missed_weeks1]
+  early_exit: ended # they mix successes with drop-outs
   unit_prices:
     visits: { SMM: 75, EMM: 150 }
     buprenorphine_mg: 0.5

@@ -190,7 +190,8 @@ def _layout(shape: Shape, rows: int) -> list[str]:
     if shape.periods:
         notes.append(f"The periods {', '.join(shape.periods)} are the intervals from 1 on.")
     mapped = [
-        f"{name} from {' then '.join(c or '(no column)' for c in shape.listed.get(name, [str(given)]))}"
+        f"{name} from "
+        + " then ".join(c or "(no column)" for c in shape.listed.get(name, [str(given)]))
         for name, given in shape.columns.items()
         if given and given != name
     ]

@@ -142,6 +142,6 @@ def _early_ends(ended: pd.Series, shape: Shape) -> list[str]:
         return [note]
     if shape.lower_is_better:
         return [warning(f"{note} As lower is better, ending early counts in their favor.")]
-    if shape.is_wide and "censored" not in shape.listed:
-        return [warning(f"{note} If they were lost instead, set data.early_exit to lost.")]
+    if shape.is_wide and "censored" not in shape.listed and not shape.early_exit:
+        return [warning(f"{note} Set data.early_exit to ended to confirm that, or else to lost.")]
     return [note]

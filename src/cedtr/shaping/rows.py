@@ -33,7 +33,9 @@ def stack(cells: Cells, shape: Shape, rows: pd.Index) -> pd.DataFrame:
         )
     names = dict.fromkeys(["id", "interval", *cells])
     table = pd.concat(parts).reindex(columns=list(names))
-    for name in table.columns.intersection(shape.categorical).difference(list(shape.ordered)):
+    for name in table.columns.intersection(shape.categorical).difference(
+        [*shape.ordered, *shape.fixed]
+    ):
         table[name] = table[name].astype("str").astype("category")
     return table
 

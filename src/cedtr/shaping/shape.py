@@ -18,7 +18,7 @@ class Shape:
     periods: Sequence[str] = ()
     actions: Mapping[str, str] = field(default_factory=dict)
     recorded_at_end: Sequence[str] = ()
-    early_exit: str = "ended"
+    early_exit: str | None = None  # as "ended", but with a warning
     prices: Mapping[str, Any] = field(default_factory=dict)
     unit_prices: Mapping[str, Any] = field(default_factory=dict)
     lower_is_better: bool = False
