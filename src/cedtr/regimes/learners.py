@@ -24,7 +24,7 @@ _DESCRIPTIONS = {
     ),
 }
 LEARNERS = tuple(_DESCRIPTIONS)
-_SEEDS = {"super_learner": 3, "flexible": 3}  # averaged, unless `seeds` says otherwise
+_SEEDS = 2  # that our own random learners average, unless `seeds` says otherwise
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Learner:
         return self.kind == "flexible"
 
     def models(self, intervals: Sequence[Cases], *, quick: bool) -> Sequence[Model]:
-        # These two are imported on use, as scikit-learn and numba take seconds to load.
+        # These two are imported on use, as they take seconds to load.
         if self.kind == "flexible":
             from cedtr.regimes.models.flexible.q_functions import flexible_models
 
@@ -82,7 +82,7 @@ def check_learner(
         raise InputError(f"learner is {learner!r}. {remedy} Or give a scikit-learn regressor.")
     elif settings:
         raise InputError("learner_settings are for a named learner. Set them on the regressor.")
-    usual = _SEEDS.get(learner, 1) if isinstance(learner, str) else 1
+    usual = _SEEDS if isinstance(learner, str) else 1
     return Learner(learner, int(seed), int(seeds or usual))
 
 

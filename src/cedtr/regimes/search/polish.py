@@ -11,10 +11,13 @@ def polish(problem: Problem, max_clauses: int, steps: Steps, work: Work) -> Cand
     """Add a clause, or trade one for another in any place, until no such move helps."""
     best = problem.score(steps)
     tried: set[Steps] = set()
+    scored = {steps}
     while untried := [base for base in _bases(best.steps, max_clauses) if base not in tried]:
         tried.add(untried[0])
         for rival in _insertions(problem, untried[0], work):
-            best = problem.better(best, rival)
+            if rival not in scored:
+                scored.add(rival)
+                best = problem.better(best, problem.score(problem.without_small_clauses(rival)))
         if work.left < 0:
             break
     return best
@@ -28,7 +31,7 @@ def _bases(steps: Steps, max_clauses: int) -> list[Steps]:
     return bases
 
 
-def _insertions(problem: Problem, base: Steps, work: Work) -> Iterator[Candidate]:
+def _insertions(problem: Problem, base: Steps, work: Work) -> Iterator[Steps]:
     matched, actions = problem.match(base), problem.assign(base)
     for position in range(len(base)):
         rows = problem.rows[matched >= position]
@@ -36,5 +39,4 @@ def _insertions(problem: Problem, base: Steps, work: Work) -> Iterator[Candidate
             return
         work.left -= len(rows) * len(problem.sizes) + problem.sizes.sum() + 4 * len(matched)
         step = best_clause(problem, rows, actions)
-        steps = (*base[:position], step, *(() if step.variable == EVERYONE else base[position:]))
-        yield problem.score(problem.without_small_clauses(steps))
+        yield (*base[:position], step, *(() if step.variable == EVERYONE else base[position:]))
