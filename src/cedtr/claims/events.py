@@ -65,7 +65,7 @@ def write_events(
         _tidy(database, found.files, Path(staging))
         scratch.mkdir()
         for table in TABLES:
-            database.table(table).write_parquet(str(scratch / f"{table}.parquet"))
+            database.table(table).order("ALL").write_parquet(str(scratch / f"{table}.parquet"))
         files = _files_table(found, [count.pop(_ROWS, 0) for count in counts], folder)
         irregular = sum(counts, Counter(dict(database.table("irregularities").fetchall())))
         report = {
