@@ -192,7 +192,7 @@ def study(tmp_path_factory):
 def test_a_study_writes_its_results_and_shows_its_progress(study):
     folder, result = study
     assert re.search(r"Simulation: \d of 6 data sets done", result.stderr)
-    assert "Synthetic data" in result.stdout and "linear: 6 data sets a row" in result.stdout
+    assert "Synthetic data" in result.stdout and "linear: data sets a row 6;" in result.stdout
     made = folder / "results" / "simulation"
     assert {"figure.pdf", "figure.png", "seconds.csv"} < {path.name for path in made.iterdir()}
     assert pd.read_csv(made / "tables" / "censoring_30.csv")["limit"].tolist() == [1.716, 1.778]

@@ -8,12 +8,16 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 
 from cedtr.config import DEFAULT_CONFIG, load_config
 from cedtr.errors import ERROR_PREFIX, InputError
 from cedtr.files import CONFIG_VARIABLE, PROJECT
 from cedtr.simulation.config import is_simulation, load_simulation
+
+SLURM_PROFILE = PROJECT / "workflow" / "profiles" / "slurm"
 
 _CHATTER = ("Assuming unrestricted", "Using shell", "Rules claiming", "Select jobs", "Execute ")
 
@@ -36,14 +40,10 @@ def run_workflow(config: Path, folder: Path, arguments: Sequence[str]) -> int:
     (load_simulation if is_simulation(config) else load_config)(config)
     if "{" in str(folder.resolve()):
         raise InputError(f"{folder.resolve()}: Snakemake cannot work under a brace. Use --dir.")
-    command = [sys.executable, "-m", "snakemake", *arguments]
+    command = [sys.executable, "-m", "snakemake", *_completed(arguments)]
     command += ["--snakefile", str(PROJECT / "Snakefile"), "--directory", str(folder.resolve())]
     # Snakemake's own lock outlives a killed run, and would then refuse to resume it.
     command += ["--rerun-incomplete", "--nolock"]
-    if not any(argument.startswith(("-c", "--cores", "-j", "--jobs")) for argument in arguments):
-        command += ["--cores", "all"]
-    if not arguments:
-        command += ["--quiet", "rules", "host"]
     environment = os.environ | {CONFIG_VARIABLE: str(config.resolve()), "PYTHONUTF8": "1"}
     complaint = None
     with (
@@ -66,6 +66,28 @@ def run_workflow(config: Path, folder: Path, arguments: Sequence[str]) -> int:
     if complaint:
         raise InputError(complaint)
     return snakemake.returncode
+
+
+def _completed(arguments: Sequence[str]) -> list[str]:
+    """With cedtr's Slurm profile if it is asked for, else with all cores unless they are given."""
+    words = [w for a in arguments for w in (a.split("=") if a == "--profile=slurm" else [a])]
+    for place, pair in enumerate(pairwise(words), 1):
+        if pair == ("--profile", "slurm") and not _has_own_profile():
+            if find_spec("snakemake_executor_plugin_slurm") is None:
+                raise InputError(
+                    "--profile slurm needs Snakemake's Slurm plugin. "
+                    "Install it: pip install snakemake-executor-plugin-slurm"
+                )
+            return [*words[:place], str(SLURM_PROFILE), *words[place + 1 :]]
+    if not any(word.startswith(("-c", "--cores", "-j", "--jobs")) for word in words):
+        words += ["--cores", "all"]
+    return words if arguments else [*words, "--quiet", "rules", "host"]
+
+
+def _has_own_profile() -> bool:
+    from snakemake.cli import get_profile_dir
+
+    return get_profile_dir("slurm") is not None
 
 
 @contextmanager

@@ -15,7 +15,8 @@ from cedtr.simulation.summary import CELL, published
 _CAPTION = (
     "Each point is a mean over data sets, and a line joins one sample size's budgets, which the "
     "upright lines mark. Larger points are larger samples (n = {sizes}). Hollow points are the "
-    "paper's, which do not follow from its process as we read it. No regime can pass the limit."
+    "paper's, which do not follow from its process as we read it. "
+    "No regime within budget passes the limit."
 )
 _LIMIT: dict[str, Any] = {"color": INK, "ls": "--", "lw": 1, "marker": "_"}
 

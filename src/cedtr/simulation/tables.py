@@ -60,9 +60,8 @@ def _counts(method: str, rows: pd.DataFrame) -> str:
     fewest, most = rows["data_sets"].min(), rows["data_sets"].max()
     each = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
     return (
-        f"{method}: {each} data sets a row. Of {rows['data_sets'].sum():,} fits, "
-        f"{rows['failures'].sum():,} failed, and {rows['infeasible'].sum():,} gave a regime that "
-        "its own models put over budget."
+        f"{method}: data sets a row {each}; fits {rows['data_sets'].sum():,}; failed "
+        f"{rows['failures'].sum():,}; over budget by their own models {rows['infeasible'].sum():,}"
     )
 
 
