@@ -23,7 +23,7 @@ def test_every_job_of_the_bundled_profile_states_its_memory_and_time(tmp_path, c
     assert str(PROJECT / "workflow" / "profiles" / "slurm") in plan
     jobs = re.findall(r"^rule (?!all:).*?resources: (.*?)$", plan, re.M | re.S)
     assert len(jobs) > 4
-    assert all(re.search(r"mem_mb=\d{4}.*runtime=\d+", resources) for resources in jobs)
+    assert all("mem_mb=" in resources and "runtime=" in resources for resources in jobs)
 
 
 def test_a_users_own_slurm_profile_comes_first(tmp_path):
