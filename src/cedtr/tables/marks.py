@@ -88,7 +88,7 @@ def apply_value_labels(reading: Reading, name: str, *, text: bool, numeric: bool
         return False
     shown = ", ".join(f"{code} = {quoted(labels[code])}" for code in sorted(labels)[:4])
     shown += ", ..." * (len(labels) > 4)
-    if text or (not numeric and len(labels) == column.nunique()):
+    if not numeric and (text or len(labels) == column.nunique()):
         uses = Counter(known.values())
         distinct = {
             c: label if uses[label] == 1 else f"{label} ({c})" for c, label in labels.items()

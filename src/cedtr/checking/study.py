@@ -1,0 +1,42 @@
+"""Checking a config, and then whatever it names."""
+
+from pathlib import Path
+
+from cedtr.checking.claims import check_claims
+from cedtr.checking.findings import Findings
+from cedtr.checking.salvage import salvage
+from cedtr.checking.table import check_table
+from cedtr.config import _read_yaml, load_config
+from cedtr.problems import gathering
+from cedtr.schemas import coerce, load_schema, validate
+from cedtr.simulation.config import batches, is_simulation, load_simulation
+
+
+def check_study(path: Path) -> Findings:
+    findings = Findings()
+    with findings.problems.noted():
+        (_check_simulation if is_simulation(path) else _check_analysis)(path, findings)
+    return findings
+
+
+def _check_analysis(path: Path, findings: Findings) -> None:
+    config = None
+    with findings.problems.noted():
+        config = load_config(path)
+    if not (config := config or salvage(path)):
+        findings.notes.append("The data can be checked once the config says how to read them.")
+    elif config["data"]["kind"] == "intervals":
+        check_table(path, config, findings)
+    else:
+        check_claims(path, config, findings)
+
+
+def _check_simulation(path: Path, findings: Findings) -> None:
+    schema = load_schema("simulation.schema.yaml")
+    with gathering(path):
+        validate(coerce(_read_yaml(path), schema), schema)
+    study = load_simulation(path)
+    for name in study["methods"]:
+        own = [batch for batch in batches(study) if batch.method == name]
+        count = sum(len(batch.numbers) for batch in own)
+        findings.notes.append(f"{name} is fitted to {count:,} data sets (jobs: {len(own):,}).")

@@ -1,0 +1,1 @@
+"""`cedtr init --from`: a config drafted from a table. Start at `draft.py`."""
