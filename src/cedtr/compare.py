@@ -18,6 +18,7 @@ from cedtr.regimes.decision_points import receivers
 from cedtr.regimes.regime import Regime
 from cedtr.regimes.study import Study
 from cedtr.regimes.unrestricted import per_person_value
+from cedtr.regimes.variables import level_name
 
 PER_PERSON = "per person"
 OBSERVED = "observed care"
@@ -63,7 +64,7 @@ def compare_strategies(
     estimates = {name: method.honest_value(budgets[name]) for name in progress} | estimates
     support = {name: support_table(evaluator, parts) for name, parts in advice.items()}
     rows = [
-        _row(name, estimate, regimes.get(name), support.get(name))
+        _row(name, estimate, regimes.get(name), support.get(name), fixed.get(name, []))
         for name, estimate in estimates.items()
     ]
     stacked = pd.concat(support, names=["strategy", None]).reset_index("strategy")
@@ -74,12 +75,15 @@ def compare_strategies(
 def all_advice(
     study: Study, regimes: Mapping[str, Regime], written: Mapping[str, Any]
 ) -> dict[str, list[Advice]]:
-    """The learned regimes; each action that every interval has evidence on; the user's lists."""
-    counts = [receivers(study, interval) for interval in study.intervals]
+    """The learned regimes; each action that could be given throughout; the user's lists."""
+    counts = [receivers(study, interval, if_allowed=True) for interval in study.intervals]
     advice = {name: advise(regime, study) for name, regime in regimes.items()} | {
         f"always {action}": advise(action, study)
         for action in counts[0]
         if all(count[action] for count in counts)
+        and all(
+            i.source.allowed.options[action].follows(level_name(action)) for i in study.intervals
+        )
     }
     for name, regime in written.items():
         with blame(f"evaluation.regimes.{name}"):
@@ -90,7 +94,11 @@ def all_advice(
 
 
 def _row(
-    name: str, estimates: dict[str, Estimate], regime: Regime | None, support: pd.DataFrame | None
+    name: str,
+    estimates: dict[str, Estimate],
+    regime: Regime | None,
+    support: pd.DataFrame | None,
+    written: list[Advice],
 ) -> dict[str, object]:
     row: dict[str, object] = {"strategy": name, "learned": regime is not None}
     row |= {"budget": regime and regime.budget, "feasible": regime.feasible if regime else True}
@@ -105,4 +113,7 @@ def _row(
     if regime and regime.budget is not None and estimates["cost"].interval[0] > regime.budget:
         cautions.append("Its honest cost is clearly over the budget.")
     cautions += [] if support is None else support_cautions(support)
+    cautions += [
+        f"In interval {k}, {fill}." for k, part in enumerate(written, 1) for fill in part.fills
+    ]
     return row | {"cautions": " ".join(cautions)}

@@ -12,11 +12,12 @@ from threadpoolctl import threadpool_limits
 from cedtr.errors import ResultWarning
 from cedtr.intervals import is_synthetic
 from cedtr.method import Method
+from cedtr.regimes.allowed import Restrictions
 from cedtr.regimes.backward import Fitted, spending
 from cedtr.regimes.budgets import Budget
 from cedtr.regimes.lists import rests_on_extrapolation
 from cedtr.regimes.models.ols import LeastSquares
-from cedtr.regimes.notes import fitting_notes, seed_notes
+from cedtr.regimes.notes import cluster_notes, fitting_notes, seed_notes
 from cedtr.regimes.regime import Models, Regime
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.search.options import WORK_LIMIT
@@ -41,6 +42,8 @@ def fit_regime(
     coverage_reward: float | Literal["cv"] = 0.0,
     min_clause_people: int = 1,
     min_action_people: int | None = None,
+    allowed: Restrictions = None,
+    missing: str = "typical",
     work_limit: float = WORK_LIMIT,
     treatment_predictors: Predictors | None = None,
     probabilities: Any = None,
@@ -62,6 +65,12 @@ def fit_regime(
     action: an instance, or a name with `learner_settings`. A random one is averaged over so many
     `seeds`. `reseeds` learns the regime again with so many others, to measure its `steadiness`.
 
+    `allowed` limits actions: `{"surgery": {"intervals": [2, 3], "after": ["drug"]}}` offers surgery
+    only in those intervals, and only to those whose action in the interval before was the drug.
+    "(start)" in `after` admits the first interval. A `missing` covariate counts as the "typical"
+    value, or cedtr will "refuse" it. People of one `cluster` stay together in all folds, and the
+    coefficients' standard errors allow for it.
+
     Linear models have the terms action × every predictor, unless a `formula` gives others; either
     may be a dict by interval. An action is offered where `min_action_people` received it: by
     default ten, or twice the number of its own terms if that is more. The other options are those
@@ -79,13 +88,13 @@ def learn_regime(method: Method, budget: Budget, wtp: float | None = None) -> Re
         notes = [note for fit in fits for note in fitting_notes(study, fit)]
         regime = Regime(
             lists=tuple(_with_support(study, fit) for fit in fits),
-            notes=(*notes, *seed_notes(steadiness)),
+            notes=(*notes, *cluster_notes(study), *seed_notes(steadiness)),
             synthetic=is_synthetic(method.table),
             spending=tuple(spending(learned.plan)),
             price=learned.price,
             guard=learned.guard,
             steadiness=None if steadiness is None else steadiness.same_action,
-            models=_models(fits),
+            models=_models(fits, clustered=study.is_clustered),
         )
     if not regime.feasible:
         warnings.warn(" ".join(regime.shortfalls()), ResultWarning, stacklevel=3)
@@ -103,7 +112,7 @@ def _with_support(study: Study, fit: Fitted) -> FoundList:
     return replace(fit.found, rule=replace(rule, clauses=clauses))
 
 
-def _models(fits: list[Fitted]) -> Models | None:
+def _models(fits: list[Fitted], *, clustered: bool) -> Models | None:
     coefficients, summaries = [], []
     for fit in fits:
         if not isinstance(fit.point.model, LeastSquares):
@@ -111,7 +120,7 @@ def _models(fits: list[Fitted]) -> Models | None:
         for outcome, later in fit.later.items():
             target = fit.point.own(outcome) + fit.point.carried(later)
             key = {"interval": fit.point.interval.number, "outcome": outcome}
-            table, summary = fit.point.model.summarize(target)
+            table, summary = fit.point.model.summarize(target, clustered=clustered)
             coefficients.append(pd.DataFrame(key | table.to_dict("series")))
             negative = int((getattr(fit, outcome) < 0).sum())
             summaries.append(key | summary | {"negative_predictions": negative})

@@ -17,7 +17,13 @@ rule count_people:
     resources:
         **needs(4000, 30),
     params:
-        **job("count_people", model=STUDY["model"], written=EVALUATION["regimes"], **SMALL_CELLS, **SIGN),
+        **job(
+            "count_people",
+            model=STUDY["model"],
+            written=EVALUATION["regimes"],
+            **SMALL_CELLS,
+            **SIGN,
+        ),
     shell:
         RUN
 

@@ -52,9 +52,7 @@ rule find_limits:
     resources:
         **needs(2000, 15),
     params:
-        **job(
-            "find_limits", correlations=SIMULATION["correlations"], budgets=SIMULATION["budgets"]
-        ),
+        **job("find_limits", correlations=SIMULATION["correlations"], budgets=SIMULATION["budgets"]),
     shell:
         RUN
 

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from cedtr.errors import InputError, blame
-from cedtr.regimes.lists import Action, DecisionList
+from cedtr.regimes.lists import DecisionList
 from cedtr.regimes.regime import Regime
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.study import Study, by_interval
+from cedtr.regimes.study import Interval, Study, by_interval, refuse_missing
 from cedtr.regimes.variables import level_name
 from cedtr.regimes.written import read_list
+from cedtr.shaping.shape import PREVIOUS_ACTION
+from cedtr.tables.cells import first_row
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Advice:
     lines: list[str]
     matched: Rows  # each row's line
     chosen: Rows  # each row's action, as a place in the study's labels
+    fills: dict[str, int]  # what a missing value counts as, in words, and in how many rows
 
 
 def advise(regime: Any, study: Study) -> list[Advice]:
@@ -38,20 +41,42 @@ def advise(regime: Any, study: Study) -> list[Advice]:
             )
         regime = dict(enumerate(regime, 1))
     rules: Mapping[int, Any] = by_interval(regime, count, "regime")
+    before = np.full(study.people, -1)  # what the regime gave each person in the interval before
     for interval in study.intervals:
         with blame(f"interval {interval.number}"):
             if interval.number not in rules:
                 raise InputError("the regime says nothing of it. Give it a list or an action.")
-            advice.append(_advice(rules[interval.number], interval.source.rows, study.labels))
+            advice.append(_advice(rules[interval.number], study, interval))
+            _refuse_forbidden(study, interval, advice[-1].chosen, before)
+            before[interval.person] = advice[-1].chosen
     return advice
 
 
-def _advice(rule: Any, rows: pd.DataFrame, labels: list[Action]) -> Advice:
+def _refuse_forbidden(study: Study, interval: Interval, chosen: Rows, before: Rows) -> None:
+    """A history that the regime would not have brought about is not held against it."""
+    allowed = interval.source.allowed
+    barred = np.array([label not in allowed.options for label in study.labels])[chosen]
+    bad = barred | (~interval.permits(chosen) & (interval.previous == before[interval.person]))
+    if bad.any():
+        raise InputError(
+            f"{allowed.limit_on(study.labels[chosen[bad][0]])}, but the regime gives it in "
+            f"{first_row(pd.Series(bad, interval.source.rows.index))}. Change it, or `allowed`."
+        )
+
+
+def _advice(rule: Any, study: Study, interval: Interval) -> Advice:
     rule = rule.rule if isinstance(rule, FoundList) else rule
+    rows, labels, fills = interval.source.rows, study.labels, {}
+    if PREVIOUS_ACTION not in rows and isinstance(rule, str | DecisionList):
+        names = np.array([*map(level_name, labels), None])
+        rows = rows.assign(**{PREVIOUS_ACTION: names[interval.previous]})
     if isinstance(rule, str | int | float | np.generic):
         rule = read_list(rule.item() if isinstance(rule, np.generic) else rule, rows, labels)
     if isinstance(rule, DecisionList):
-        matched, lines, actions = rule.match(rows), rule.lines(), [c.action for c in rule.clauses]
+        matched, lines, actions = rule.match(rows), rule.lines(), rule.actions
+        picked, fills = rule.choose(rows, matched), rule.fills(rows)
+        if study.refuses_missing:
+            refuse_missing(rows, [variable.name for variable in rule.variables])
     elif callable(predict := getattr(rule, "predict", rule)):
         given = predict(rows)
         if (
@@ -64,16 +89,16 @@ def _advice(rule: Any, rows: pd.DataFrame, labels: list[Action]) -> Advice:
         if given.shape != (len(rows),):
             raise InputError(f"the regime must give one action for each of the {len(rows)} rows.")
         matched, distinct = pd.factorize(given, use_na_sentinel=False)
-        actions = distinct.tolist()
+        picked, actions = matched, distinct.tolist()
         lines = [f"given {action}" for action in actions]
     else:
         raise InputError(f"{rule!r} is not a regime. Give a Regime, an action, or a list as text.")
     known = {level_name(label): place for place, label in enumerate(labels)}
-    for line in np.unique(matched):
-        if level_name(actions[line]) not in known:
+    for place in np.unique(picked):
+        if level_name(actions[place]) not in known:
             raise InputError(
-                f"nobody received {actions[line]}, so the data cannot say what it would do. "
+                f"nobody received {actions[place]}, so the data cannot say what it would do. "
                 f"The table's actions are {', '.join(known)}."
             )
-    chosen = np.array([known.get(level_name(action), -1) for action in actions])[matched]
-    return Advice(lines, matched, chosen)
+    chosen = np.array([known.get(level_name(action), -1) for action in actions])[picked]
+    return Advice(lines, matched, chosen, fills)

@@ -45,6 +45,11 @@ class Evaluator:
         self.folds = int(self.fold.max()) + 1
         for interval in study.intervals:
             if len(np.unique(self.fold[interval.person[interval.uncensored]])) < 2:
+                if study.is_clustered and interval.uncensored.sum() > 1:
+                    raise InputError(
+                        f"cluster: in interval {interval.number}, too few clusters have uncensored "
+                        "people to hold any out. Use smaller clusters, or none."
+                    )
                 raise InputError(
                     f"interval {interval.number} has too few uncensored people to hold any out. "
                     "Remove the interval."

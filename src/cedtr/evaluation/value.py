@@ -1,5 +1,6 @@
 """`evaluate_regime`: the honest effect and cost of any regime."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from cedtr.evaluation.chances import Weighting
 from cedtr.evaluation.policies import advise
 from cedtr.evaluation.robust import Evaluator
 from cedtr.evaluation.support import support_cautions, support_table
+from cedtr.regimes.allowed import Restrictions
 from cedtr.regimes.study import Formulas, Predictors, prepare_study
 
 
@@ -29,6 +31,8 @@ def evaluate_regime(
     *,
     predictors: Predictors,
     learner: Any = "ols",
+    learner_settings: Mapping[str, Any] | None = None,
+    seeds: int | None = None,
     formula: Formulas = None,
     treatment_predictors: Predictors | None = None,
     treatment_model: Any = None,
@@ -36,6 +40,8 @@ def evaluate_regime(
     probabilities: Any = None,
     min_probability: float | None = None,
     cluster: str | None = None,
+    allowed: Restrictions = None,
+    missing: str = "typical",
     folds: int = 5,
     seed: int = 0,
 ) -> Value:
@@ -50,6 +56,8 @@ def evaluate_regime(
     scikit-learn classifiers are given. A trial's known `probabilities` are `{action: chance}`, or
     the name of a column with the chance of each row's action, or one of those by interval.
     People with the same value in the column `cluster` are kept together.
+
+    The `learner`, `allowed` and `missing` are as in `fit_regime`. A forbidden regime is refused.
     """
     weighting = Weighting(treatment_model, censoring_model, probabilities, min_probability)
     with threadpool_limits(limits=1, user_api="blas"):
@@ -60,6 +68,10 @@ def evaluate_regime(
             treatment_predictors=treatment_predictors,
             cluster=cluster,
             learner=learner,
+            learner_settings=learner_settings,
+            seeds=seeds,
+            allowed=allowed,
+            missing=missing,
             seed=seed,
         )
         advice = None if regime is None else advise(regime, study)
@@ -68,4 +80,9 @@ def evaluate_regime(
         effect, cost = evaluator.estimate([policy] * evaluator.folds).values()
     support = None if advice is None else support_table(evaluator, advice)
     cautions = () if support is None else tuple(support_cautions(support))
+    cautions += tuple(
+        f"Interval {k}: {fill} (rows: {count:,})."
+        for k, part in enumerate(advice or [], 1)
+        for fill, count in part.fills.items()
+    )
     return Value(effect.mean, cost.mean, effect.interval, cost.interval, cautions, support)

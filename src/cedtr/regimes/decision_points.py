@@ -1,18 +1,21 @@
 """Each interval made ready for the backward fit: the actions on offer, and their model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedtr.errors import InputError
+from cedtr.errors import InputError, blame
+from cedtr.regimes.allowed import START
 from cedtr.regimes.lists import Action
 from cedtr.regimes.models.cases import Cases, Model
 from cedtr.regimes.search.features import Features
 from cedtr.regimes.search.find import Question
+from cedtr.regimes.search.menu import Menu, make_menu
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.study import Interval, Study
-from cedtr.regimes.variables import Floats
+from cedtr.regimes.variables import Floats, previous_action
 
 _FEWEST_RECEIVING = 10
 
@@ -26,6 +29,8 @@ class DecisionPoint:
     fewest: int  # the uncensored people who must have received an action for it to be offered
     model: Model
     features: Features
+    cluster: Rows  # of each row
+    menu: Menu | None  # if some of the actions are allowed only after others
 
     def own(self, outcome: str) -> Floats:
         """What accrued to the fitted rows in this interval."""
@@ -40,7 +45,8 @@ class DecisionPoint:
         return self.model.expect(outcome, self.carried(later))
 
     def question(self, effect: Floats, cost: Floats) -> Question:
-        return Question(self.features, self.actions, effect, cost, strata=self.interval.given)
+        strata = self.interval.given
+        return Question(self.features, self.actions, effect, cost, strata, self.cluster, self.menu)
 
 
 def decision_points(study: Study) -> list[DecisionPoint]:
@@ -49,9 +55,12 @@ def decision_points(study: Study) -> list[DecisionPoint]:
     return [_point(study, *parts) for parts in zip(study.intervals, cases, models, strict=True)]
 
 
-def receivers(study: Study, interval: Interval) -> dict[Action, int]:
+def receivers(study: Study, interval: Interval, *, if_allowed: bool = False) -> dict[Action, int]:
     """How many uncensored people received each action, the commonest first."""
-    counts = np.bincount(interval.given[interval.uncensored], minlength=len(study.labels))
+    counted = interval.uncensored
+    if if_allowed:
+        counted = counted & interval.permits(interval.given)
+    counts = np.bincount(interval.given[counted], minlength=len(study.labels))
     pairs = zip(study.labels, counts.tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: (-pair[1], str(pair[0]))))
 
@@ -66,8 +75,28 @@ def _offered(study: Study, interval: Interval) -> list[Action]:
             f"interval {interval.number}: everyone is censored, so nothing can be learned. "
             "Remove the interval."
         )
-    counts, fewest = receivers(study, interval), _fewest(study, interval)
-    return [a for place, a in enumerate(counts) if place == 0 or counts[a] >= fewest]
+    counts, fewest = receivers(study, interval, if_allowed=True), _fewest(study, interval)
+    options, commonest = interval.source.allowed.options, set()
+    # Everyone needs an action, however few received it.
+    for previous in interval.source.previous_seen or [START]:
+        if not (usable := [a for a in counts if counts[a] and options[a].follows(previous)]):
+            where = f"after {previous}" if interval.source.allowed.needs_previous else "there"
+            raise InputError(
+                f"allowed: interval {interval.number}: nobody uncensored received an action that "
+                f"is allowed {where}. Allow another."
+            )
+        commonest.add(usable[0])
+    return [action for action in counts if action in commonest or counts[action] >= fewest]
+
+
+def _menu(study: Study, interval: Interval, actions: Sequence[Action]) -> Menu | None:
+    source = interval.source
+    options = [source.allowed.options[action] for action in actions]
+    if not any(option.after for option in options):
+        return None
+    with blame(f"interval {interval.number}"):
+        previous = previous_action(study.labels)
+        return make_menu(options, previous, source.previous_seen, interval.previous)
 
 
 def _point(study: Study, interval: Interval, cases: Cases, model: Model) -> DecisionPoint:
@@ -80,4 +109,6 @@ def _point(study: Study, interval: Interval, cases: Cases, model: Model) -> Deci
         fewest=_fewest(study, interval),
         model=model,
         features=features.take(interval.taken) if study.is_sample else features,
+        cluster=study.cluster[interval.person],
+        menu=_menu(study, interval, cases.actions),
     )

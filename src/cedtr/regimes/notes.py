@@ -4,23 +4,28 @@ from cedtr.regimes.agreement import Agreement
 from cedtr.regimes.backward import Fitted
 from cedtr.regimes.decision_points import receivers
 from cedtr.regimes.models.ols import LeastSquares
-from cedtr.regimes.study import Source, Study
+from cedtr.regimes.study import Interval, Source, Study
 from cedtr.regimes.terms import covariates_in
+from cedtr.shaping.shape import PREVIOUS_ACTION
+
+_FEW_CLUSTERS = 30
 
 
 def fitting_notes(study: Study, fit: Fitted) -> list[str]:
     point = fit.point
-    counts, commonest = receivers(study, point.interval), point.actions[0]
-    notes = [
+    counts = receivers(study, point.interval, if_allowed=True)
+    notes = _allowed_notes(study, point.interval)
+    notes += [
         f"{action} is not offered: too few uncensored people received it [n = {count:,}]; "
         f"min_action_people is {point.fewest}."
         for action, count in counts.items()
-        if action not in point.actions
+        if action not in point.actions and action in point.interval.source.allowed.options
     ]
-    if counts[commonest] < point.fewest:
-        notes.append(
-            f"too few people received {commonest} for its model [n = {counts[commonest]}]."
-        )
+    notes += [
+        f"too few people received {action} for its model [n = {counts[action]}]."
+        for action in point.actions
+        if counts[action] < point.fewest
+    ]
     notes += _data_notes(point.interval.source) + point.features.notes
     if isinstance(point.model, LeastSquares) and point.model.dropped:
         notes.append(f"terms left out as constant or collinear: {_some(point.model.dropped)}.")
@@ -29,6 +34,17 @@ def fitting_notes(study: Study, fit: Fitted) -> list[str]:
             f"some predicted costs are negative [n = {negative:,} of {fit.cost.size:,}], and kept."
         )
     return [f"Interval {point.interval.number}: {note}" for note in notes]
+
+
+def cluster_notes(study: Study) -> list[str]:
+    if not study.is_clustered:
+        return []
+    count = int(study.cluster.max()) + 1
+    caution = f" With under {_FEW_CLUSTERS} of them, the errors may be too small."
+    return [
+        f"Folds, resamples and standard errors keep the clusters whole [n = {count:,} clusters]."
+        + caution * (count < _FEW_CLUSTERS)
+    ]
 
 
 def seed_notes(steadiness: Agreement | None) -> list[str]:
@@ -40,11 +56,33 @@ def seed_notes(steadiness: Agreement | None) -> list[str]:
     ]
 
 
+def _allowed_notes(study: Study, interval: Interval) -> list[str]:
+    allowed, notes = interval.source.allowed, []
+    against = interval.given[~interval.permits(interval.given)]
+    for place, action in enumerate(study.labels):
+        if (option := allowed.options.get(action)) is None or option.after:
+            note, fate = allowed.limit_on(action), "stay in" if option else "are left out of"
+            if count := int((against == place).sum()):
+                note += (
+                    f"; some received it against that rule [n = {count:,}], and {fate} the models"
+                )
+            notes.append(f"{note}.")
+    if allowed.needs_previous and PREVIOUS_ACTION not in covariates_in(interval.source.terms):
+        notes.append(
+            f"{PREVIOUS_ACTION} decides what is allowed, but is not a predictor. "
+            "If it also affects the outcomes, the estimates are confounded."
+        )
+    return notes
+
+
 def _data_notes(source: Source) -> list[str]:
     rows = source.rows
     notes = [
         f"the models give people with a missing {name} [n = {count:,}] a term of their own."
-        for name, count in rows[covariates_in(source.terms)].isna().sum().items()
+        for name, count in rows[covariates_in(source.terms + source.weight_terms)]
+        .isna()
+        .sum()
+        .items()
         if count
     ]
     censored = rows[rows["censored"] == 1]

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from cedtr.errors import InputError, blame
 from cedtr.files import read_text, write_text
 from cedtr.regimes.guard import Guard
+from cedtr.regimes.history import with_previous_action
 from cedtr.regimes.lists import action_array
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.storage import from_plain, to_plain
-from cedtr.regimes.variables import level_name
+from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import numbers, refuse_rows, require_columns
 
 SYNTHETIC_NOTICE = "Synthetic data: these results describe no real patients."
@@ -70,31 +71,34 @@ class Regime:
         return 1 / self.price if self.price else math.inf
 
     def predict(self, rows: pd.DataFrame) -> NDArray[Any]:
-        """Each row's action. A row needs `interval` and the variables that its list asks about."""
+        """Each row's action. A row needs `interval` and the variables that its list asks about.
+
+        Without a column `previous_action`, that is the `action` of the same `id`'s row before.
+        """
         return action_array(self.recommend(rows)["action"].tolist())
 
     def recommend(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Each row's `action`, with the number (`clause`) and text (`rule`) of what gave it."""
         interval = self._intervals(rows)
-        clauses: list[tuple[object, int, str]] = []
-        matched = np.zeros(len(rows), dtype=np.intp)
-        for k, found in enumerate(self.lists, 1):
+        options: list[tuple[object, int, str]] = []
+        chosen = np.zeros(len(rows), dtype=np.intp)
+        for k, rule in enumerate((found.rule for found in self.lists), 1):
             if (here := interval == k).any():
-                matched[here] = len(clauses) + found.rule.match(rows[here])
-            for number, line in enumerate(found.rule.lines(), 1):
-                clauses.append((found.rule.clauses[number - 1].action, number, line))
-        table = pd.DataFrame(clauses, columns=["action", "clause", "rule"], dtype=object)
-        return table.astype({"clause": int}).iloc[matched].set_axis(rows.index)
+                if any(variable.name == PREVIOUS_ACTION for variable in rule.variables):
+                    rows = with_previous_action(rows)
+                chosen[here] = len(options) + rule.choose(rows[here], rule.match(rows[here]))
+            for number, (clause, line) in enumerate(zip(rule.clauses, rule.lines(), strict=True)):
+                options += [(option.action, number + 1, line) for option in clause.options]
+        table = pd.DataFrame(options, columns=["action", "clause", "rule"], dtype=object)
+        return table.astype({"clause": int}).iloc[chosen].set_axis(rows.index)
 
     def fills(self, rows: pd.DataFrame) -> list[str]:
         """How many of `rows` lack a value that their list asks about, and what it counts as."""
         interval = self._intervals(rows)
         return [
-            f"Interval {k}: a missing {v.name} counts as {level_name(v.fill)} (rows: {count:,})."
+            f"Interval {k}: {fill} (rows: {count:,})."
             for k, found in enumerate(self.lists, 1)
-            for v in found.rule.variables
-            if v.fill is not None and v.name in rows
-            if (count := rows[v.name][interval == k].isna().sum())
+            for fill, count in found.rule.fills(rows[interval == k]).items()
         ]
 
     def shortfalls(self) -> list[str]:

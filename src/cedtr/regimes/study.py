@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedtr.errors import InputError, blame
+from cedtr.errors import InputError, blame, suggest
 from cedtr.intervals import COLUMNS, check_intervals, refuse_fixed_columns
 from cedtr.limits import check_action_count, check_interval_count
+from cedtr.regimes.allowed import Allowed, Restrictions, read_allowed
+from cedtr.regimes.history import check_previous_action, with_previous_action
 from cedtr.regimes.learners import Learner, check_learner
 from cedtr.regimes.lists import Action, DecisionList
 from cedtr.regimes.models.cases import Cases
@@ -28,14 +30,17 @@ from cedtr.regimes.terms import (
     formula_terms,
     plain_variables,
 )
-from cedtr.regimes.variables import Floats, Variable, as_category_if_text, refuse_id
+from cedtr.regimes.variables import Floats, Variable, as_category_if_text, level_name, refuse_id
+from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import refuse_rows, require_columns
+from cedtr.tables.cells import first_row
 
 T = TypeVar("T")
 Predictors = Sequence[str] | Mapping[int, Sequence[str]]
 Formulas = str | Mapping[int, str] | None
 
 OUTCOMES = ("effect", "cost")
+MISSING_POLICIES = ("typical", "refuse")
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,8 @@ class Source:
     terms: list[Term]
     weight_terms: list[Term]  # for the models of treatment and censoring
     features: Features
+    allowed: Allowed
+    previous: Rows  # the action of the interval before, as a place in the labels; −1 in the first
     _designs: dict[tuple[Action, ...], Design] = field(default_factory=dict)
     _codes: dict[Variable, Floats] = field(default_factory=dict)
 
@@ -66,11 +73,21 @@ class Source:
 
     @cached_property
     def weight_covariates(self) -> Floats:
-        return build_design(self.rows, self.weight_terms, []).covariates
+        """With who may have each action, since that is known to decide who does."""
+        covariates = build_design(self.rows, self.weight_terms, []).covariates
+        if not self.allowed.needs_previous:
+            return covariates
+        may = self.allowed.permits(self.previous[:, None], np.arange(len(self.allowed.labels)))
+        return np.column_stack([covariates, may[:, may.any(axis=0) & ~may.all(axis=0)]])
+
+    @cached_property
+    def previous_seen(self) -> list[str]:
+        places = np.flatnonzero(np.bincount(self.previous + 1)[1:]).tolist()
+        return [level_name(self.allowed.labels[place]) for place in places]
 
     def match(self, rule: DecisionList) -> Rows:
         """`rule.match` on the rows, for a list learned from this study."""
-        for variable in set(rule.variables) - self._codes.keys():
+        for variable in set(rule.conditioned_on) - self._codes.keys():
             self._codes[variable] = variable.filled(variable.encode(self.rows[variable.name]))
         return rule.match_codes(self._codes, len(self.rows))
 
@@ -87,6 +104,14 @@ class Interval:
     uncensored: NDArray[np.bool_]
     outcomes: dict[str, Floats]
 
+    @property
+    def previous(self) -> Rows:
+        return self.source.previous[self.taken]
+
+    def permits(self, actions: Rows) -> NDArray[np.bool_]:
+        """May each one have that action, given as a place in the study's labels?"""
+        return self.source.allowed.permits(self.previous, actions)
+
     def design(self, actions: Sequence[Action]) -> Design:
         design = self.source.design(actions)
         return replace(design, covariates=design.covariates[self.taken])
@@ -99,7 +124,9 @@ class Interval:
 
     def assign(self, rule: DecisionList, actions: Sequence[Action]) -> Rows:
         """Each one's action under the list, as a place in `actions`."""
-        return np.array([actions.index(clause.action) for clause in rule.clauses])[self.match(rule)]
+        matched = self.match(rule)
+        chosen = rule.choose_codes(self.previous, matched) if rule.previous else matched
+        return np.array([actions.index(action) for action in rule.actions])[chosen]
 
 
 @dataclass(frozen=True)
@@ -110,6 +137,8 @@ class Study:
     learner: Learner
     min_action_people: int | None
     is_sample: bool = False
+    is_clustered: bool = False  # if not, each person is a cluster
+    refuses_missing: bool = False
 
     @property
     def people(self) -> int:
@@ -178,8 +207,12 @@ def prepare_study(
     learner_settings: Mapping[str, Any] | None = None,
     seeds: int | None = None,
     min_action_people: int | None = None,
+    allowed: Restrictions = None,
+    missing: str = "typical",
     seed: int = 0,
 ) -> Study:
+    if missing not in MISSING_POLICIES:
+        raise InputError(f"missing is {missing!r}. {suggest(missing, MISSING_POLICIES)}")
     table = check_intervals(table)
     count = int(table["interval"].max())
     check_interval_count(count)
@@ -196,6 +229,8 @@ def prepare_study(
     }
     for key, names in named.items():
         with blame(key):
+            if PREVIOUS_ACTION in list(names):
+                table = with_previous_action(table)
             _check_covariates(table, names)
             for name in names:
                 # Levels come from the whole table: one seen in any interval is known in all.
@@ -203,24 +238,44 @@ def prepare_study(
                 refuse_id(table[name], person)
     action = table["action"].astype("category").cat.remove_unused_categories()
     given = action.cat.codes.to_numpy(np.intp)
+    labels = action.cat.categories.tolist()
+    previous = np.where(table["interval"] > 1, np.roll(given, 1), -1)
+    with blame("allowed"):
+        permitted = read_allowed(allowed, labels, count)
+    if any(own.needs_previous for own in permitted):
+        check_previous_action(table)
     intervals = []
     for k in range(1, count + 1):
         here = (table["interval"] == k).to_numpy()
         rows = table[here]
         with blame(f"interval {k}"):
-            source = _source(rows, terms[k - 1], weighted[k - 1], rule_variables)
+            if missing == "refuse":
+                used = covariates_in([*terms[k - 1], *weighted[k - 1], tuple(rule_variables)])
+                refuse_missing(rows, used)
+            features = prepare_features(rows[list(dict.fromkeys(rule_variables))])
+            models = _usable_terms(rows, terms[k - 1], weighted[k - 1])
+        source = Source(rows, *models, features, permitted[k - 1], previous[here])
         outcomes = {name: rows[name].to_numpy() for name in OUTCOMES}
         parts = (np.arange(len(rows)), person[here], given[here], rows["censored"].to_numpy() == 0)
         intervals.append(Interval(k, source, *parts, outcomes))
-    labels = action.cat.categories.tolist()
     clusters = _clusters(table, cluster)
     learner = check_learner(learner, seed, seeds=seeds, settings=learner_settings)
-    return Study(intervals, labels, clusters, learner, min_action_people)
+    flags = {"is_clustered": cluster is not None, "refuses_missing": missing == "refuse"}
+    return Study(intervals, labels, clusters, learner, min_action_people, **flags)
 
 
-def _source(
-    rows: pd.DataFrame, terms: list[Term], weighted: list[Term], rule_variables: Sequence[str]
-) -> Source:
+def refuse_missing(rows: pd.DataFrame, names: Sequence[str]) -> None:
+    """A column that is wholly empty in an interval is unused there, and not missing."""
+    lacking = {name: rows[name].isna() for name in names if rows[name].notna().any()}
+    if faults := [f"{name} in {first_row(bad)}" for name, bad in lacking.items() if bad.any()]:
+        raise InputError(
+            f"values are missing: {'; '.join(faults)}. Fill them in, or set missing to typical."
+        )
+
+
+def _usable_terms(
+    rows: pd.DataFrame, terms: list[Term], weighted: list[Term]
+) -> tuple[list[Term], list[Term]]:
     empty = set(rows.columns[rows.isna().all()]) - {ACTION}
     terms = [term for term in terms if not empty.intersection(term)]
     if not any(ACTION in term for term in terms):
@@ -233,8 +288,7 @@ def _source(
     ]
     check_size(rows, terms)
     check_size(rows, weight_terms)
-    features = prepare_features(rows[list(dict.fromkeys(rule_variables))])
-    return Source(rows, terms, weight_terms, features)
+    return terms, weight_terms
 
 
 def _clusters(table: pd.DataFrame, name: str | None) -> Rows:

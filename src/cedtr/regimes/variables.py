@@ -1,5 +1,7 @@
 """Covariates as numbers: what a column means, and the one policy for its missing values."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import NDArray
 
 from cedtr.errors import InputError
 from cedtr.limits import MAX_LEVELS
+from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import numbers, refuse_rows
 
 Floats = NDArray[np.float64]
@@ -53,7 +56,9 @@ class Variable:
 
     def _position(self, level: str) -> int | None:
         assert self.levels is not None
-        return self.levels.index(level) if level in self.levels else None
+        # A column of whole numbers with gaps is often saved as 5.0.
+        spellings = (level, re.sub(r"^(-?\d+)\.0+$", r"\1", level))
+        return next((self.levels.index(s) for s in spellings if s in self.levels), None)
 
 
 def learn_variable(column: pd.Series) -> tuple[Variable, Floats]:
@@ -77,6 +82,10 @@ def learn_variable(column: pd.Series) -> tuple[Variable, Floats]:
         return variable, codes
     typical = np.quantile(known, 0.5, method="lower") if ordered else pd.Series(known).mode()[0]
     return Variable(name, levels, ordered, variable.value(typical)), codes
+
+
+def previous_action(labels: Iterable[object]) -> Variable:
+    return Variable(PREVIOUS_ACTION, tuple(map(level_name, labels)), ordered=False)
 
 
 def refuse_id(column: pd.Series, person: NDArray[np.intp]) -> None:

@@ -52,17 +52,20 @@ class LeastSquares(Regression):
         by_action = weights.T @ self._design.covariates
         return np.einsum("ac,acp->p", by_action, self._slopes) @ self._projection
 
-    def summarize(self, target: Floats) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def summarize(
+        self, target: Floats, *, clustered: bool = False
+    ) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The table of coefficients, and figures of the fit."""
         with warnings.catch_warnings():
             # A constant target, or a perfect fit, leaves these figures undefined.
             warnings.simplefilter("ignore", RuntimeWarning)
             fit = _statsmodels_fit(target, self._matrix)
+            errors = _cluster_errors(fit, self.cases.cluster) if clustered else fit.bse
             coefficients = pd.DataFrame(
                 {
                     "term": self._design.names,
                     "estimate": fit.params / self._scale,
-                    "std_error": fit.bse / self._scale,
+                    "std_error": errors / self._scale,
                 }
             )
             return coefficients, {
@@ -79,6 +82,13 @@ def _statsmodels_fit(target: Floats, matrix: Floats) -> Any:
     from statsmodels.regression.linear_model import OLS
 
     return OLS(target, matrix).fit()
+
+
+def _cluster_errors(fit: Any, cluster: Rows) -> Floats:
+    groups = np.unique(cluster, return_inverse=True)[1]
+    if not (groups.any() and fit.df_resid):
+        return np.full(len(fit.params), np.nan)
+    return np.asarray(fit.get_robustcov_results("cluster", groups=groups).bse)
 
 
 def _triangle(design: Design, fitted: NDArray[np.bool_], given: Rows) -> Floats:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cedtr.regimes.lists import Action
+from cedtr.regimes.lists import Action, DecisionList
 from cedtr.regimes.search.best import best_list, cheapest_list
 from cedtr.regimes.search.features import Features
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.search.greedy import greedy_list, tune_coverage_reward
+from cedtr.regimes.search.menu import Menu
 from cedtr.regimes.search.options import SearchOptions
 from cedtr.regimes.search.per_person import per_person_bound
 from cedtr.regimes.search.problem import Problem, Rows, Steps
@@ -29,6 +30,8 @@ class Question:
     effect: Floats
     cost: Floats
     strata: Rows | None = None  # cross-validation balances its folds over them
+    cluster: Rows | None = None  # and keeps each of these in one fold
+    menu: Menu | None = None  # if some actions are allowed only after others
 
     def within(self, budget: float, options: SearchOptions) -> FoundList:
         problem = self.problem(budget, options.min_clause_people)
@@ -53,7 +56,10 @@ class Question:
         return replace(found, budget=found.cost)
 
     def problem(self, budget: float, min_people: int = 1) -> Problem:
-        return Problem.of_people(self.features.bins, self.effect, self.cost, budget, min_people)
+        effect, cost = self.effect, self.cost
+        if self.menu:
+            effect, cost = self.menu.spread(effect), self.menu.spread(cost)
+        return Problem.of_people(self.features.bins, effect, cost, budget, min_people)
 
     def _search(
         self, problem: Problem, searched: Problem, options: SearchOptions
@@ -65,6 +71,8 @@ class Question:
         if options.search == "best":
             best, proven = best_list(cells, options.max_clauses, steps, Work(options.work_limit))
             steps = cells.simplify(best.steps)
+        if self.menu:
+            steps = cells.simplify(self.menu.plainest(steps, problem.match(steps)))
         effect, cost, _ = problem.score(steps)
         feasible, bound = problem.fits(cost), -math.inf
         if not proven:
@@ -72,7 +80,7 @@ class Question:
                 cells if searched is problem else replace(problem, budget=cost)
             )
         found = FoundList(
-            rule=self.features.describe(steps, self.actions, cells.counts(steps)),
+            rule=self._describe(steps, cells.counts(steps)),
             effect=effect / n,
             cost=cost / n,
             budget=None,
@@ -83,8 +91,15 @@ class Question:
         )
         return found, steps
 
+    def _describe(self, steps: Steps, people: Rows) -> DecisionList:
+        if self.menu is None:
+            return self.features.describe(steps, self.actions, people)
+        places = range(len(self.menu.choices))
+        return self.menu.fill_in(self.features.describe(steps, places, people))
+
     def _coverage_reward(self, problem: Problem, options: SearchOptions) -> float:
         if options.coverage_reward != "cv":
             return float(options.coverage_reward)
         strata = np.zeros(len(self.effect), dtype=np.intp) if self.strata is None else self.strata
-        return tune_coverage_reward(problem, options.max_clauses, strata, options.seed)
+        cluster = problem.rows if self.cluster is None else self.cluster
+        return tune_coverage_reward(problem, options.max_clauses, cluster, strata, options.seed)

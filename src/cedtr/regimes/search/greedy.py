@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cedtr.regimes.folds import stratified_folds
+from cedtr.regimes.folds import cluster_folds
 from cedtr.regimes.search.per_person import best_assignment
 from cedtr.regimes.search.problem import EVERYONE, Problem, Rows, Steps
 from cedtr.regimes.search.sweep import best_clause
@@ -32,14 +32,16 @@ def greedy_list(problem: Problem, max_clauses: int, coverage_reward: float = 0.0
     return steps
 
 
-def tune_coverage_reward(problem: Problem, max_clauses: int, strata: Rows, seed: int) -> float:
+def tune_coverage_reward(
+    problem: Problem, max_clauses: int, cluster: Rows, strata: Rows, seed: int
+) -> float:
     """The reward whose lists do best for people left out of the search.
 
     A reward that keeps the budget, first with all rows and then in more folds, beats one that
     gains effect by breaking it.
     """
-    folds = stratified_folds(strata, _FOLDS, seed)
-    trainings = [_part(problem, folds != fold) for fold in range(folds.max() + 1) if len(folds) > 1]
+    folds = cluster_folds(cluster, strata, _FOLDS, seed)
+    trainings = [_part(problem, folds != fold) for fold in range(folds.max() + 1) if folds.any()]
 
     def score(reward: float) -> tuple[bool, int, float]:
         held_out, fitting = np.zeros_like(folds), 0

@@ -45,6 +45,10 @@ def _draw_list(axes: Axes, rule: DecisionList, y: float, colors: Mapping[str, st
         axes.text(0.6, y, "\n".join(action), va="top", color=text_color(color), bbox=chip)
         axes.text(1, y, f"n = {shown(clause.people)}", va="top", ha="right", color=MUTED)
         y += max(len(condition), len(action)) + 0.6
+        if clause.after:
+            proviso = textwrap.wrap(clause.advice.removeprefix(f"{clause.action} "), 40)
+            axes.text(0.6, y - 0.2, "\n".join(proviso), va="top")
+            y += len(proviso) + 0.3
     if legend := textwrap.wrap("; ".join(rule.legend() + rule.cautions()), 95):
         axes.text(0.215, y, "\n".join(legend), va="top", fontsize=7, color=MUTED)
     return y + len(legend) + 0.2
