@@ -9,6 +9,7 @@ properties:
   notes: { type: array, items: { type: string } }
   spending: { type: array, items: { type: number } }
   price: { type: [number, string, "null"], minimum: 0, pattern: "^infinite$" }
+  steadiness: { type: [number, "null"], minimum: 0, maximum: 1 }
   guard:
     type: [object, "null"]
     additionalProperties: false
@@ -37,7 +38,15 @@ properties:
               variable: { type: string }
               operator: { enum: ["<=", ">", "==", "!="] }
               value: { type: [number, string] }
-              action: { type: [number, string, boolean] }
+              action: &action { type: [number, string, boolean] }
+              after: &names { type: array, uniqueItems: true, items: { type: string } }
+              otherwise:
+                type: array
+                items:
+                  type: object
+                  additionalProperties: false
+                  required: [action]
+                  properties: { action: *action, after: *names }
               people: { type: [integer, "null"], minimum: 0 }
               extrapolates: { type: boolean }
               received: { type: [integer, "null"], minimum: 0 }
@@ -52,6 +61,7 @@ properties:
               levels: { type: [array, "null"], minItems: 1, uniqueItems: true, items: { type: string } }
               ordered: { type: boolean }
               fill: { type: [number, string, "null"] }
+        previous_actions: *names
         effect: { type: number }
         cost: { type: number }
         budget: { type: [number, "null"] }

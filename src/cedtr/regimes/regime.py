@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedtr.errors import InputError, blame
+from cedtr.errors import blame
 from cedtr.files import read_text, write_text
 from cedtr.regimes.guard import Guard
 from cedtr.regimes.history import with_previous_action
 from cedtr.regimes.lists import action_array
 from cedtr.regimes.search.found import FoundList
-from cedtr.regimes.storage import from_plain, to_plain
+from cedtr.regimes.storage import from_plain, parse_json, to_plain
 from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import numbers, refuse_rows, require_columns
 
@@ -41,9 +41,9 @@ class Regime:
     spending: tuple[float, ...] = ()  # each interval's part of the mean cost
     price: float | None = None  # λ, in effect per unit of cost, if one holds in all intervals
     guard: Guard | None = None
-    # The share of decisions that stay the same when only the learner's seed changes, if measured.
-    steadiness: float | None = field(default=None, compare=False)
     models: Models | None = field(default=None, compare=False, repr=False)  # not saved
+    # The share of decisions that stay the same when only the learner's seed changes, if measured.
+    steadiness: float | None = None
 
     @property
     def effect(self) -> float:
@@ -116,14 +116,7 @@ class Regime:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Regime":
         with blame(path):
-            try:
-                plain = json.loads(read_text(Path(path)))
-            except json.JSONDecodeError as error:
-                raise InputError(
-                    f"line {error.lineno} is not valid JSON ({error.msg}). "
-                    "Give a regime's file, such as results/regimes/s0.2.json."
-                ) from None
-            return cls(**from_plain(plain))
+            return cls(**from_plain(parse_json(read_text(Path(path)))))
 
     def __str__(self) -> str:
         head = [SYNTHETIC_NOTICE] * self.synthetic + self.shortfalls()

@@ -1,18 +1,20 @@
 """A regime as plain data, as its JSON file holds it. docs/results.md describes the format."""
 
+import json
 import math
 from dataclasses import asdict, fields
 from typing import Any
 
 from cedtr.errors import InputError, blame
 from cedtr.regimes.guard import Guard
-from cedtr.regimes.lists import Clause, Condition, DecisionList
+from cedtr.regimes.lists import Clause, Condition, DecisionList, Option
 from cedtr.regimes.search.found import FoundList
-from cedtr.regimes.variables import Variable
+from cedtr.regimes.variables import Variable, previous_action
 from cedtr.schemas import validate_stored
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _OF_CLAUSE = ("action", "people", "received", "extrapolates")
+_OF_RULE = {"interval", "clauses", "variables", "previous_actions"}
 
 Plain = dict[str, Any]
 
@@ -24,6 +26,23 @@ def to_plain(regime: Plain) -> Plain:
     price = "infinite" if regime["price"] == math.inf else regime["price"]
     others |= {"price": price, "guard": regime["guard"] and regime["guard"]._asdict()}
     return {"format_version": FORMAT_VERSION, **others, "intervals": lists}
+
+
+def parse_json(text: str) -> Any:
+    """Stricter than Python's own reader, which takes NaN, and the last of two equal keys."""
+    try:
+        return json.loads(
+            text,
+            parse_constant=_finite,
+            parse_float=_finite,
+            parse_int=lambda digits: int(digits) if _finite(digits) else 0,
+            object_pairs_hook=_without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        fault = f"line {error.lineno} is not valid JSON ({error.msg})"
+    except RecursionError:
+        fault = "it is nested too deeply"
+    raise InputError(f"{fault}. Give a regime's file, such as results/regimes/s0.2.json.")
 
 
 def from_plain(plain: Any) -> Plain:
@@ -49,12 +68,29 @@ def from_plain(plain: Any) -> Plain:
     }
 
 
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise InputError(f"{text:.20} is not a finite number. Correct it.")
+    return number
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Plain:
+    plain: Plain = {}
+    for key, value in pairs:
+        if key in plain:
+            raise InputError(f"{key} is given twice. Keep one.")
+        plain[key] = value
+    return plain
+
+
 def _plain_list(interval: int, found: FoundList) -> Plain:
     figures = {f.name: getattr(found, f.name) for f in fields(found) if f.name != "rule"}
+    previous = found.rule.previous
     return {
         "interval": interval,
         "clauses": [_plain_clause(clause) for clause in found.rule.clauses],
-        "variables": [asdict(variable) for variable in found.rule.variables],
+        "variables": [asdict(variable) for variable in found.rule.conditioned_on],
+        **({"previous_actions": previous.levels} if previous else {}),
         **figures,
         "bound": found.bound if math.isfinite(found.bound) else None,
     }
@@ -62,6 +98,8 @@ def _plain_list(interval: int, found: FoundList) -> Plain:
 
 def _plain_clause(clause: Clause) -> Plain:
     outcome = {name: getattr(clause, name) for name in _OF_CLAUSE}
+    if clause.after:
+        outcome |= {"after": clause.after, "otherwise": [o._asdict() for o in clause.otherwise]}
     if (condition := clause.condition) is None:
         return outcome
     name = condition.variable.name
@@ -73,9 +111,15 @@ def _found_list(entry: Plain) -> FoundList:
     clauses = tuple(_clause(plain, variables) for plain in entry["clauses"])
     if [clause.condition is None for clause in clauses] != [False] * (len(clauses) - 1) + [True]:
         raise InputError("the last clause, and only the last, must be without a variable.")
-    figures = {name: entry[name] for name in entry.keys() - {"interval", "clauses", "variables"}}
+    known = entry.get("previous_actions", [])
+    for name in (name for clause in clauses for option in clause.options for name in option.after):
+        if name not in known:
+            raise InputError(f"`after` names {name!r}. Use one of previous_actions.")
+    figures = {name: entry[name] for name in entry.keys() - _OF_RULE}
+    if entry["budget"] is None and not entry["feasible"]:
+        raise InputError("it is not feasible, but has no budget. Correct one of the two.")
     figures["bound"] = -math.inf if entry["bound"] is None else entry["bound"]
-    return FoundList(DecisionList(clauses), **figures)
+    return FoundList(DecisionList(clauses, previous_action(known) if known else None), **figures)
 
 
 def _variable(plain: Plain) -> Variable:
@@ -95,11 +139,17 @@ def _clause(plain: Plain, variables: dict[str, Variable]) -> Clause:
             )
         condition = Condition(variables[plain["variable"]], plain["operator"], plain["value"])
         _check_value(condition.variable, condition.value)
-    return Clause(condition, **{name: plain[name] for name in _OF_CLAUSE if name in plain})
+    options = [
+        Option(o["action"], tuple(o.get("after", ()))) for o in [plain, *plain.get("otherwise", ())]
+    ]
+    if not all(option.after for option in options[:-1]):
+        raise InputError("`otherwise` follows an action that has no `after`. Remove it.")
+    own = {name: plain[name] for name in _OF_CLAUSE if name in plain}
+    return Clause(condition, **own).giving(options)
 
 
 def _check_value(variable: Variable, value: Any) -> None:
-    if variable.levels is None and (isinstance(value, str) or not math.isfinite(value)):
+    if variable.levels is None and isinstance(value, str):
         raise InputError(f"{variable.name} is compared with {value!r}. Give a number.")
     if variable.levels is not None and value not in variable.levels:
         raise InputError(f"{variable.name} has no level {value!r}. Use one of its levels.")
