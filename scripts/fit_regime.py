@@ -8,7 +8,7 @@ import pandas as pd
 
 from cedtr.compare import compare_searches
 from cedtr.files import write_text
-from cedtr.fit import fit_regime
+from cedtr.fit import learn_regime
 from cedtr.jobs import blame_config, run_job
 from cedtr.method import Method
 from cedtr.reporting.disclosure import released_fits, released_regime
@@ -31,9 +31,9 @@ def main(
     derived: Path | None = None,
 ) -> None:
     (budget,) = read_budgets(budgets, derived).values()
-    table = pd.read_parquet(intervals)
+    method = Method(pd.read_parquet(intervals), {"reseeds": 1} | model)
     with blame_config():
-        fitted = fit_regime(table, budget=budget, **model)
+        fitted = learn_regime(method, budget)
     fitted = with_sign_noted(fitted) if negated else fitted
     released = released_regime(fitted) if small_cells else fitted
     released.save(regime)
@@ -43,7 +43,7 @@ def main(
     models = fitted.models or NO_MODELS
     write(models.coefficients, coefficients)
     write(released_fits(models.fits) if small_cells else models.fits, fits)
-    write(compare_searches(Method(table, model), fitted, budget), searches)
+    write(compare_searches(method, fitted, budget), searches)
 
 
 if __name__ == "__main__":

@@ -110,6 +110,7 @@ properties:
       learner: { type: string, minLength: 1, default: ols }
       learner_settings: { type: object }
       seeds: { type: integer, minimum: 1, maximum: 100 }
+      reseeds: { type: integer, minimum: 0, maximum: 100 }
       missing: { enum: [typical, refuse] }
       allowed:
         type: object
