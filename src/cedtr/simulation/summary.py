@@ -49,10 +49,10 @@ def read_summary(path: Path) -> pd.DataFrame:
 
 
 def joined(summaries: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One summary, with the paper's figures. Of two rows for a method and cell, the later stays."""
+    """One summary, with the paper's figures. A method and cell keep their row of most data sets."""
     rows = pd.concat(summaries, ignore_index=True)
     place = {name: n for n, name in enumerate(rows["method"].unique())}
-    rows = rows.drop_duplicates(_KEY, keep="last")
+    rows = rows.sort_values("data_sets", kind="stable").drop_duplicates(_KEY, keep="last")
     rows = rows.sort_values(_KEY, key=lambda key: key.map(place) if key.name == "method" else key)
     theirs = published().set_index(_KEY)[MEASURES].add_prefix("published_")
     return rows.join(theirs, on=_KEY).reset_index(drop=True)

@@ -1,0 +1,13 @@
+# The cell that the README quotes, with more data sets for the slow learners than the grid has.
+# docs/simulation.md gives the commands and the results.
+
+simulation:
+  correlations: [1]
+  budgets: [28]
+  sizes: [500, 1000, 5000]
+  censoring: [0.3]
+  seed: 2021 # no learner was developed on it
+  methods:
+    flexible: { learner: flexible, search: best, budget: total, data_sets: 150, batch: 25 }
+    super_learner:
+      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 30, batch: 10 }
