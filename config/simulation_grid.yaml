@@ -10,5 +10,5 @@ simulation:
   methods:
     linear: { learner: ols, search: greedy, budget: thirds, data_sets: 500, batch: 500 }
     super_learner:
-      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 0, batch: 3 }
+      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 2, batch: 2 }
     flexible: { learner: flexible, search: best, budget: total, data_sets: 5, batch: 5 }

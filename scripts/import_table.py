@@ -6,7 +6,7 @@ from typing import Any
 from cedtr.files import write_text
 from cedtr.intervals import check_budget_length, write_intervals
 from cedtr.jobs import blame_config, run_job
-from cedtr.own_table import load_table, variables_needed
+from cedtr.shaping.own_table import load_table, variables_needed
 
 
 def main(

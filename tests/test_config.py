@@ -5,8 +5,9 @@ import pytest
 import yaml
 
 from cedtr import InputError
-from cedtr.config import DEFAULT_CONFIG, budgets_by_name, config_problems, load_config
+from cedtr.config import DEFAULT_CONFIG, budgets_by_name, load_config
 from cedtr.files import PROJECT
+from cedtr.problems import InputErrors
 from cedtr.schemas import load_schema
 from makers import MODEL, trial, write_study
 
@@ -59,7 +60,9 @@ def test_every_problem_of_a_config_is_found_at_once(tmp_path):
         budgets={"low": [1], "high": 2},
     )
     parts = ["max_clause is not", "sed is not", "rule_variables is", "wtp is", "no file", "totals"]
-    found = config_problems(path)
+    with pytest.raises(InputErrors) as caught:
+        load_config(path)
+    found = caught.value.problems
     assert [part in problem for part, problem in zip(parts, found, strict=True)] == [True] * 6
 
 

@@ -14,7 +14,7 @@ import cedtr
 from cedtr.checking.study import check_study
 from cedtr.cli import main
 from cedtr.config import load_config
-from cedtr.own_table import load_table
+from cedtr.shaping.own_table import load_table
 from makers import command, trial
 from table_files import rows_of, save, workbook
 

@@ -11,8 +11,9 @@ from cedtr.config import load_config
 from cedtr.files import PROJECT
 from cedtr.intervals import COLUMNS
 from cedtr.notes import is_warning
-from cedtr.own_table import covariate_rows, load_table, table_problems
+from cedtr.problems import InputErrors
 from cedtr.reporting.disclosure import without_counts
+from cedtr.shaping.own_table import covariate_rows, load_table
 from makers import MODEL, trial, write_study
 
 WIDE = """\
@@ -207,7 +208,9 @@ def test_a_shape_that_cannot_be_is_refused_with_the_config(tmp_path, columns, op
 def test_every_problem_of_a_table_is_found_at_once(tmp_path):
     text = WIDE.replace("10,20", "10,lots").replace("c,1,0,4", "c,1,0,")
     config = wide(tmp_path, text=text, variables=["height"], prices={0: 5})
-    found = table_problems(config)
+    with pytest.raises(InputErrors) as caught:
+        load_table(config)
+    found = caught.value.problems
     parts = ["no column 'height'", "c2 is 'lots'", "y1 is empty", "no price for the action 1"]
     assert [part in problem for part, problem in zip(parts, found, strict=True)] == [True] * 4
 

@@ -17,7 +17,7 @@ from cedtr.config import Config
 from cedtr.errors import blame, suggest
 from cedtr.files import PROJECT
 from cedtr.notes import warning
-from cedtr.own_table import variables_needed
+from cedtr.shaping.own_table import variables_needed
 
 
 def check_claims(path: Path, config: Config, findings: Findings) -> None:

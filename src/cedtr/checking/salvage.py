@@ -9,7 +9,8 @@ from typing import Any
 
 import jsonschema
 
-from cedtr.config import Config, _claims_defaults, _merge, _read_yaml, _resolve_data
+from cedtr.config.file import Config, merged, read_config
+from cedtr.config.load import claims_defaults, resolve_data
 from cedtr.errors import InputError
 from cedtr.schemas import Schema, coerce, load_schema
 from cedtr.shaping.shape import Shape, check_shape
@@ -21,15 +22,15 @@ def salvage(path: Path) -> Config | None:
     """The config without its faulty keys, or None if it does not say how to read the data."""
     schema = load_schema("config.schema.yaml")
     with suppress(InputError):
-        config = coerce(_read_yaml(path), schema)
+        config = coerce(read_config(path), schema)
         while _drop_a_fault(config, schema):
             pass
         if "kind" not in config.get("data", {}):
             return None
         kind = config["data"]["kind"]
-        defaults = _NO_VARIABLES if kind == "intervals" else _claims_defaults(kind)
-        config = coerce(_merge(defaults, config), schema)
-        config["data"] = _resolve_data(config["data"], path.resolve().parent)
+        defaults = _NO_VARIABLES if kind == "intervals" else claims_defaults(kind)
+        config = coerce(merged(defaults, config), schema)
+        config["data"] = resolve_data(config["data"], path.resolve().parent)
         check_shape(Shape.of(config["data"]))
         if codes := config.get("cohort", {}).get("codes"):
             own = path.resolve().parent / Path(codes).expanduser()

@@ -6,7 +6,8 @@ from cedtr.checking.claims import check_claims
 from cedtr.checking.findings import Findings
 from cedtr.checking.salvage import salvage
 from cedtr.checking.table import check_table
-from cedtr.config import _read_yaml, load_config
+from cedtr.config import load_config
+from cedtr.config.file import read_config
 from cedtr.problems import gathering
 from cedtr.schemas import coerce, load_schema, validate
 from cedtr.simulation.config import batches, is_simulation, load_simulation
@@ -34,7 +35,7 @@ def _check_analysis(path: Path, findings: Findings) -> None:
 def _check_simulation(path: Path, findings: Findings) -> None:
     schema = load_schema("simulation.schema.yaml")
     with gathering(path):
-        validate(coerce(_read_yaml(path), schema), schema)
+        validate(coerce(read_config(path), schema), schema)
     study = load_simulation(path)
     for name in study["methods"]:
         own = [batch for batch in batches(study) if batch.method == name]

@@ -14,13 +14,13 @@ from cedtr.errors import InputError, blame
 from cedtr.intervals import check_budget_length
 from cedtr.method import Method
 from cedtr.notes import counted, warning
-from cedtr.own_table import load_table, variables_needed
 from cedtr.problems import Problems
 from cedtr.regimes.decision_points import _fewest, receivers
 from cedtr.regimes.study import Study
 from cedtr.regimes.terms import covariates_in
 from cedtr.regimes.variables import as_category_if_text, learn_variable, refuse_id
 from cedtr.shaping.build import Shaped
+from cedtr.shaping.own_table import load_table, variables_needed
 from cedtr.shaping.shape import Shape
 from cedtr.tables.names import parse_name
 

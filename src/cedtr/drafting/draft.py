@@ -13,8 +13,8 @@ from cedtr.config import default_model
 from cedtr.drafting.covariates import Covariates, find_covariates
 from cedtr.drafting.roles import Columns, Roles, find_roles, labels_of
 from cedtr.errors import InputError, blame
-from cedtr.own_table import load_table
 from cedtr.shaping.cells import plain_labels
+from cedtr.shaping.own_table import load_table
 from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import Dialect, Reading, looks_numeric, require_columns, survey_table
 from cedtr.tables.names import parse_name

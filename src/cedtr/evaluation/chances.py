@@ -13,9 +13,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
 from cedtr.errors import InputError, blame
+from cedtr.regimes.interval import Interval
 from cedtr.regimes.models.regressor import seeded
 from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.study import Interval, Study, by_interval
+from cedtr.regimes.study import Study, by_interval
 from cedtr.regimes.variables import Floats, level_name
 from cedtr.tables import numbers, refuse_rows, require_columns
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cedtr.errors import InputError, blame
+from cedtr.regimes.interval import Interval
 from cedtr.regimes.lists import DecisionList
 from cedtr.regimes.regime import Regime
 from cedtr.regimes.search.found import FoundList
 from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.study import Interval, Study, by_interval, refuse_missing
+from cedtr.regimes.study import Study, by_interval, refuse_missing
 from cedtr.regimes.variables import level_name
 from cedtr.regimes.written import read_list
 from cedtr.shaping.shape import PREVIOUS_ACTION

@@ -11,11 +11,12 @@ from cedtr.evaluation.chances import Chances, Weighting, estimate_chances
 from cedtr.evaluation.estimate import Estimate
 from cedtr.regimes.decision_points import receivers
 from cedtr.regimes.folds import cluster_folds
+from cedtr.regimes.interval import Interval
 from cedtr.regimes.lists import Action
 from cedtr.regimes.models.cases import Cases, Flags, Model
 from cedtr.regimes.models.ols import LeastSquares
 from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.study import OUTCOMES, Interval, Study
+from cedtr.regimes.study import OUTCOMES, Study
 from cedtr.regimes.variables import Floats
 
 # For each interval, each row's action as a place in the study's labels. None is the care observed.

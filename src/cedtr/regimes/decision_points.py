@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from cedtr.errors import InputError, blame
 from cedtr.regimes.allowed import START
+from cedtr.regimes.interval import Interval
 from cedtr.regimes.lists import Action
 from cedtr.regimes.models.cases import Cases, Model
 from cedtr.regimes.search.features import Features
 from cedtr.regimes.search.find import Question
 from cedtr.regimes.search.menu import Menu, make_menu
 from cedtr.regimes.search.problem import Rows
-from cedtr.regimes.study import Interval, Study
+from cedtr.regimes.study import Study
 from cedtr.regimes.variables import Floats, previous_action
 
 _FEWEST_RECEIVING = 10

@@ -3,8 +3,9 @@
 from cedtr.regimes.agreement import Agreement
 from cedtr.regimes.backward import Fitted
 from cedtr.regimes.decision_points import receivers
+from cedtr.regimes.interval import Interval, Source
 from cedtr.regimes.models.ols import LeastSquares
-from cedtr.regimes.study import Interval, Source, Study
+from cedtr.regimes.study import Study
 from cedtr.regimes.terms import covariates_in
 from cedtr.shaping.shape import PREVIOUS_ACTION
 

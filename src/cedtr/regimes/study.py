@@ -1,36 +1,32 @@
 """An interval table made ready for fitting, on all its people or on any sample of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cedtr.errors import InputError, blame, suggest
 from cedtr.intervals import COLUMNS, check_intervals, refuse_fixed_columns
 from cedtr.limits import check_action_count, check_interval_count
-from cedtr.regimes.allowed import Allowed, Restrictions, read_allowed
+from cedtr.regimes.allowed import Restrictions, read_allowed
 from cedtr.regimes.history import check_previous_action, with_previous_action
+from cedtr.regimes.interval import Interval, Source
 from cedtr.regimes.learners import Learner, check_learner
 from cedtr.regimes.lists import Action, DecisionList
 from cedtr.regimes.models.cases import Cases
-from cedtr.regimes.search.features import Features, prepare_features
+from cedtr.regimes.search.features import prepare_features
 from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.terms import (
     ACTION,
-    Design,
     Term,
-    build_design,
     check_size,
     covariates_in,
     default_terms,
     formula_terms,
-    plain_variables,
 )
-from cedtr.regimes.variables import Floats, Variable, as_category_if_text, level_name, refuse_id
+from cedtr.regimes.variables import as_category_if_text, refuse_id
 from cedtr.shaping.shape import PREVIOUS_ACTION
 from cedtr.tables import refuse_rows, require_columns
 from cedtr.tables.cells import first_row
@@ -41,92 +37,6 @@ Formulas = str | Mapping[int, str] | None
 
 OUTCOMES = ("effect", "cost")
 MISSING_POLICIES = ("typical", "refuse")
-
-
-@dataclass(frozen=True)
-class Source:
-    """One interval of the whole table. What is worked out from it here serves every sample."""
-
-    rows: pd.DataFrame
-    terms: list[Term]
-    weight_terms: list[Term]  # for the models of treatment and censoring
-    features: Features
-    allowed: Allowed
-    previous: Rows  # the action of the interval before, as a place in the labels; −1 in the first
-    _designs: dict[tuple[Action, ...], Design] = field(default_factory=dict)
-    _codes: dict[Variable, Floats] = field(default_factory=dict)
-
-    def design(self, actions: Sequence[Action]) -> Design:
-        if (key := tuple(actions)) not in self._designs:
-            self._designs[key] = build_design(self.rows, self.terms, actions)
-        return self._designs[key]
-
-    @cached_property
-    def own_terms(self) -> int:
-        """How many coefficients each action has to itself."""
-        own = [tuple(n for n in term if n != ACTION) for term in self.terms if ACTION in term]
-        return len(build_design(self.rows, own, []).names)
-
-    @cached_property
-    def variables(self) -> dict[str, Floats]:
-        return plain_variables(self.rows, covariates_in(self.terms))
-
-    @cached_property
-    def weight_covariates(self) -> Floats:
-        """With who may have each action, since that is known to decide who does."""
-        covariates = build_design(self.rows, self.weight_terms, []).covariates
-        if not self.allowed.needs_previous:
-            return covariates
-        may = self.allowed.permits(self.previous[:, None], np.arange(len(self.allowed.labels)))
-        return np.column_stack([covariates, may[:, may.any(axis=0) & ~may.all(axis=0)]])
-
-    @cached_property
-    def previous_seen(self) -> list[str]:
-        places = np.flatnonzero(np.bincount(self.previous + 1)[1:]).tolist()
-        return [level_name(self.allowed.labels[place]) for place in places]
-
-    def match(self, rule: DecisionList) -> Rows:
-        """`rule.match` on the rows, for a list learned from this study."""
-        for variable in set(rule.conditioned_on) - self._codes.keys():
-            self._codes[variable] = variable.filled(variable.encode(self.rows[variable.name]))
-        return rule.match_codes(self._codes, len(self.rows))
-
-
-@dataclass(frozen=True)
-class Interval:
-    """Everyone in the sample who starts an interval."""
-
-    number: int
-    source: Source
-    taken: Rows  # each one's row in the source
-    person: Rows
-    given: Rows  # the action received, as a place in the study's labels; −1 if unknown
-    uncensored: NDArray[np.bool_]
-    outcomes: dict[str, Floats]
-
-    @property
-    def previous(self) -> Rows:
-        return self.source.previous[self.taken]
-
-    def permits(self, actions: Rows) -> NDArray[np.bool_]:
-        """May each one have that action, given as a place in the study's labels?"""
-        return self.source.allowed.permits(self.previous, actions)
-
-    def design(self, actions: Sequence[Action]) -> Design:
-        design = self.source.design(actions)
-        return replace(design, covariates=design.covariates[self.taken])
-
-    def variables(self) -> dict[str, Floats]:
-        return {name: values[self.taken] for name, values in self.source.variables.items()}
-
-    def match(self, rule: DecisionList) -> Rows:
-        return self.source.match(rule)[self.taken]
-
-    def assign(self, rule: DecisionList, actions: Sequence[Action]) -> Rows:
-        """Each one's action under the list, as a place in `actions`."""
-        matched = self.match(rule)
-        chosen = rule.choose_codes(self.previous, matched) if rule.previous else matched
-        return np.array([actions.index(action) for action in rule.actions])[chosen]
 
 
 @dataclass(frozen=True)

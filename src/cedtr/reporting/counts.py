@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cedtr.evaluation.policies import Advice
-from cedtr.regimes.study import Interval, Study
+from cedtr.regimes.interval import Interval
+from cedtr.regimes.study import Study
 from cedtr.regimes.variables import as_category_if_text, level_name
 from cedtr.reporting.disclosure import HIDDEN, SMALLEST_SHOWN, Members, Tally, shown
 

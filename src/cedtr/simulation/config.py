@@ -6,7 +6,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cedtr.config import Config, _existing, _merge, _read_yaml, default_model
+from cedtr.config import Config, default_model
+from cedtr.config.file import existing_path, merged, read_config
 from cedtr.errors import InputError, blame
 from cedtr.files import PROJECT
 from cedtr.schemas import coerce, load_schema, validate
@@ -42,18 +43,20 @@ class Batch:
 
 def is_simulation(path: Path) -> bool:
     with blame(path):
-        return "simulation" in _read_yaml(path)
+        return "simulation" in read_config(path)
 
 
 def load_simulation(path: Path, overrides: Mapping[str, Any] | None = None) -> Config:
     """The `simulation` section, checked, with only the methods to run, each with its own grid."""
     schema = load_schema("simulation.schema.yaml")
     with blame(path):
-        config = coerce(_merge(_read_yaml(path), overrides or {}), schema)
+        config = coerce(merged(read_config(path), overrides or {}), schema)
         validate(config, schema)
         study: Config = config["simulation"]
         folder = path.resolve().parent
-        study["join"] = [str(_existing(folder, name, "simulation.join")) for name in study["join"]]
+        study["join"] = [
+            str(existing_path(folder, name, "simulation.join")) for name in study["join"]
+        ]
         study["methods"] = {
             name: _checked(study, name)
             for name, method in study["methods"].items()

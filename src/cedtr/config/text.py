@@ -25,19 +25,6 @@ _LEADING = re.compile(r"-?[$€£¥₹]? ?[1-9][0-9]{0,2}(,[0-9]{3})*")
 _THOUSANDS = re.compile(r"[0-9]{3}(\.[0-9]+)?( ?[$€£¥₹])?")
 
 
-def western_text(data: bytes) -> str:
-    """As Windows-1252, if that gives only an accent or a sign here and there, as in `cost: €`.
-
-    Other code pages give runs of them, or symbols inside words. Then there is no text.
-    """
-    text = data.decode("cp1252", errors="replace").replace("\r\n", "\n")
-    runs = re.findall(r"[^\x01-\x7f]+", text)
-    is_western = all(
-        re.fullmatch("[À-ÖØ-öø-ÿ]{1,2}|[€£“”\u2018\u2019\u2013\xa0]", run) for run in runs
-    )
-    return text if runs and is_western else ""
-
-
 def parse_yaml(text: str) -> Any:
     if len(text) > _MOST_CHARACTERS:
         raise InputError("this is too long for a config. Name the config, not the data.")

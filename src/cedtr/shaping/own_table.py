@@ -5,9 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cedtr.errors import InputError
-from cedtr.intervals import check_budget_length
-from cedtr.problems import problems_in
 from cedtr.regimes.terms import covariates_named
 from cedtr.shaping.build import Shaped, build_intervals, build_rows
 from cedtr.shaping.shape import PREVIOUS_ACTION, Shape
@@ -21,17 +18,6 @@ def load_table(config: Mapping[str, Any]) -> Shaped:
     shaped = build_intervals(Path(data["path"]), Shape.of(data), variables, _dialect(data), others)
     shaped.table.attrs["synthetic"] |= data["synthetic"]
     return shaped
-
-
-def table_problems(config: Mapping[str, Any]) -> list[str]:
-    """All that `load_table` finds wrong, or else that the budgets do not fit the table."""
-    try:
-        table = load_table(config).table
-        if isinstance(low := config["budgets"].get("low"), list):
-            check_budget_length(len(low), table["interval"].max())
-    except InputError as error:
-        return problems_in(error)
-    return []
 
 
 def covariate_rows(
