@@ -6,14 +6,15 @@ import sys
 import time
 
 
-def timed(*command):
-    """A command's seconds, and the peak MB of its largest process."""
+def timed(*command, processor=False):
+    """A command's seconds, on the clock or the `processor`, and its largest process's peak MB."""
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"This failed: {' '.join(map(str, command))}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    seconds = usage.ru_utime + usage.ru_stime if processor else time.perf_counter() - start
+    return seconds, usage.ru_maxrss / 1024
 
 
 def run_study(folder, *arguments):

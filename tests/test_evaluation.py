@@ -222,3 +222,13 @@ def test_few_clusters_get_students_t():
     errors = np.array([-1, -1, 1, 1.0])
     estimate = Estimate(0, 0, errors)
     assert estimate.interval[1] == pytest.approx(3.182 * estimate.standard_error, rel=1e-3)
+
+
+def test_a_fold_that_lacks_an_action_stops_nothing():
+    """Three people had the rare action, so two of the five folds have none."""
+    table = trial(300, intervals=1).query("censored == 0")
+    usual = cedtr.evaluate_regime("usual", table, predictors=["score"])
+    table.loc[table.index[table["action"] == "new"][:3], "action"] = "rare"
+    value = cedtr.evaluate_regime("usual", table, predictors=["score"])
+    assert value.effect == pytest.approx(5, abs=0.08)
+    assert value.cost == pytest.approx(usual.cost, abs=2)

@@ -8,6 +8,7 @@ import pytest
 import cedtr
 from cedtr import InputError
 from cedtr.cli import main
+from cedtr.reporting.supplement import blocks
 from makers import MODEL, trial
 
 
@@ -86,3 +87,14 @@ def test_a_pasted_list_keeps_its_own_word_on_missing_values():
 def test_an_unknown_policy_is_named():
     with pytest.raises(InputError, match=r"missing is 'refused'\. Did you mean 'refuse'"):
         cedtr.fit_regime(trial(60), **MODEL, missing="refused")
+
+
+def test_the_supplement_says_in_which_interval_a_missing_value_counts_as_what():
+    table = trial()
+    table["score"] = (table["score"] + 10 * (table["interval"] - 1)).mask(table.index % 9 == 0)
+    regime = cedtr.fit_regime(table, predictors=["score"], rule_variables=["score"])
+    first, second = table.groupby("interval")["score"].median()
+    assert blocks.lists(regime)["note"].startswith(
+        f"Note: in interval 1, a missing score counts as {first:g}; "
+        f"in interval 2, a missing score counts as {second:g}."
+    )

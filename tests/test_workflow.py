@@ -166,6 +166,11 @@ def test_odd_names_stay_text_in_the_pdf_and_the_workbook(study):
     )
 
 
+def test_odd_names_are_escaped_in_latex(study):
+    text = (study[0] / "results/tables/latex/values.tex").read_text(encoding="utf-8")
+    assert r"always \#x\_\$\textbackslash{}frac\$ \& 50\% &" in text
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_tables_compile(study, tmp_path):
     folder = shutil.copytree(study[0] / "results/tables/latex", tmp_path / "latex")

@@ -58,6 +58,9 @@ def _parser() -> argparse.ArgumentParser:
         )
     _add_dialect(init)
 
+    example = commands.add_parser("example", help="write a synthetic trial to try cedtr on")
+    example.add_argument("file", type=Path, help="such as trial.xlsx")
+
     check = commands.add_parser("check", help="report every problem with a config and its data")
     check.add_argument("config", nargs="?", type=Path, help="default: DIR/config.yaml")
     check.add_argument("--dir", type=Path, default=Path(), help="the study's folder")

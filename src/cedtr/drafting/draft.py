@@ -51,6 +51,9 @@ def draft_config(path: Path, stated: Mapping[str, Columns], dialect: Dialect) ->
     told |= {"missing": list(dialect.missing)} if dialect.missing else {}
     told |= {"sheet": reading.sheet} if reading.sheet else {}
     draft = Draft({"kind": "intervals", "path": str(path), **told, "columns": {}})
+    if "data" in reading.table and reading.table["data"].isin(["synthetic"]).all():
+        draft.data["synthetic"] = True
+        draft.guesses.append("The data are synthetic, as the column `data` says.")
     covariates = find_covariates(reading, roles)
     _narrow_outcomes(roles, covariates)
     _name_roles(draft, reading.table, roles, stated)

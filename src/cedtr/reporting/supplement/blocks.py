@@ -46,7 +46,7 @@ def table(
 
 
 def lists(regime: Regime, caption: str = "") -> Block:
-    rows, legend = [], []
+    rows = []
     for k, found in enumerate(regime.lists, 1):
         for place, (line, clause) in enumerate(
             zip(found.rule.lines(), found.rule.clauses, strict=True)
@@ -55,14 +55,13 @@ def lists(regime: Regime, caption: str = "") -> Block:
             rows.append(
                 {"Interval": "" if place else k, "Rule": rule, "People": shown(clause.people)}
             )
-        legend += found.rule.legend()
     marks = {
         "† Rests on extrapolation: few of these people received the action": any(
             "†" in str(r["Rule"])[-1] for r in rows
         ),
         "* Hidden, to protect small groups": any(r["People"] == "*" for r in rows),
     }
-    said = [f"Note: {text}" for text in ["; ".join(dict.fromkeys(legend))] if text] + [
+    said = [f"Note: {text}" for text in [_legend(regime)] if text] + [
         m for m, used in marks.items() if used
     ]
     return table(rows, caption, 2, " ".join(f"{text}." for text in said))
@@ -71,3 +70,17 @@ def lists(regime: Regime, caption: str = "") -> Block:
 def listed(items: Iterable[object], last: str = "and") -> str:
     *others, final = list(map(str, items)) or ["none"]
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def _legend(regime: Regime) -> str:
+    """A note says where it holds, since a missing value may count differently in each interval."""
+    places: dict[str, list[str]] = {}
+    for k, found in enumerate(regime.lists, 1):
+        for note in found.rule.legend():
+            places.setdefault(note, []).append(str(k))
+    return "; ".join(
+        note
+        if len(where) == len(regime.lists)
+        else f"in interval{'s' * (len(where) > 1)} {', '.join(where)}, {note}"
+        for note, where in places.items()
+    )
