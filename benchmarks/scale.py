@@ -29,7 +29,7 @@ def measure(folder, people):
     table.to_csv(own / "table.csv", index=False)
     default = load_config(DEFAULT_CONFIG)
     config = {section: default[section] for section in ("model", "budgets", "selection", "release")}
-    ordered = {"stage": table["stage"].cat.categories.tolist()}
+    ordered = {name: table[name].cat.categories.tolist() for name in ("stage", "grade")}
     config["data"] = {"kind": "intervals", "path": "table.csv", "ordered": ordered}
     config["evaluation"] = {"resamples": 5}
     (own / "config.yaml").write_text(yaml.safe_dump(config))

@@ -215,6 +215,12 @@ def test_every_problem_of_a_table_is_found_at_once(tmp_path):
     assert [part in problem for part, problem in zip(parts, found, strict=True)] == [True] * 4
 
 
+def test_an_unused_column_is_pointed_out_only_if_it_could_mark_those_lost(tmp_path):
+    text = "action,effect,cost,withdrew,withdrawal_score\na,1,1,0,3\nb,1,1,1,9\na,1,1,0,4\n"
+    notes = " ".join(load_table(study(tmp_path, text)).notes)
+    assert re.findall(r"(\w+) was not used", notes) == ["withdrew"]
+
+
 def test_rows_to_advise_on_need_no_outcomes(tmp_path):
     config, names = wide(tmp_path, actions={0: "old", 1: "new"}), ["weight", "previous_action"]
     (new := tmp_path / "new.csv").write_text("who,A1,w0,w4\nz,1,40,41\ny,,42,\nx,0,43,\n")

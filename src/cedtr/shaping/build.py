@@ -126,7 +126,7 @@ def _overlooked(raw: pd.DataFrame, shape: Shape, used: Sequence[str]) -> list[st
                 f"Each row counts as another person, but {column} has repeats. If it is the "
                 "person, name it as data.columns.id, and name data.columns.interval."
             )
-        if not shape.has("censored") and _LOSS.match(column):
+        if not shape.has("censored") and _LOSS.match(column) and raw[column].nunique() <= 2:
             notes.append(
                 f"{column} was not used. If it marks those whose outcomes were not observed, name "
                 "it as data.columns.censored."

@@ -41,7 +41,7 @@ def supplement_pdf(
             *results.regimes(findings),
             *results.selection(findings),
             *results.uncertainty(findings),
-            *results.diagnostics(findings),
+            *results.diagnostics(findings, clustered=bool(config["model"].get("cluster"))),
             *methods.limitations(config),
             *appendices.dictionary(config, findings, files),
             *appendices.versions(config, environment),

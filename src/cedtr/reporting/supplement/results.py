@@ -163,7 +163,7 @@ def uncertainty(findings: Findings) -> list[Block]:
     ]
 
 
-def diagnostics(findings: Findings) -> list[Block]:
+def diagnostics(findings: Findings, *, clustered: bool) -> list[Block]:
     name, tables = findings.shown_name, findings.tables
     support = [
         {
@@ -188,7 +188,7 @@ def diagnostics(findings: Findings) -> list[Block]:
             2,
             "† Rests on extrapolation." * any(row["Rule"].endswith("†") for row in support),
         ),
-        *(_least_squares(findings) if len(tables[f"{name}_fits"]) else []),
+        *(_least_squares(findings, clustered=clustered) if len(tables[f"{name}_fits"]) else []),
         *(
             [heading("Notes on the models", 2), bullets(findings.model_notes)]
             if findings.model_notes
@@ -197,7 +197,7 @@ def diagnostics(findings: Findings) -> list[Block]:
     ]
 
 
-def _least_squares(findings: Findings) -> list[Block]:
+def _least_squares(findings: Findings, *, clustered: bool) -> list[Block]:
     name, tables = findings.shown_name, findings.tables
     fits = [
         {
@@ -216,13 +216,14 @@ def _least_squares(findings: Findings) -> list[Block]:
     wide = cells.pivot(index=["interval", "term"], columns="outcome", values="cell")
     order = pd.MultiIndex.from_frame(cells[["interval", "term"]].drop_duplicates())
     terms = wide.loc[order, ["effect", "cost"]].reset_index().rename(columns=str.capitalize)
+    independent = "clusters" if clustered else "people"
     return [
         table(fits, f"The fit of the Q-functions of regime {name}.", 2),
         table(
             terms,
             (
                 f"Coefficients (standard errors) of the Q-functions of regime {name}. The errors "
-                "treat people as independent, and any later interval's rule as known."
+                f"treat {independent} as independent, and any later interval's rule as known."
             ),
             2,
             findings.in_units(),
