@@ -9,6 +9,11 @@ simulation:
   seed: 2021 # no learner was developed on it
   methods:
     linear: { learner: ols, search: greedy, budget: thirds, data_sets: 500, batch: 500 }
+    flexible: { learner: flexible, search: best, budget: total, data_sets: 3, batch: 3 }
     super_learner:
-      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 2, batch: 2 }
-    flexible: { learner: flexible, search: best, budget: total, data_sets: 5, batch: 5 }
+      learner: super_learner
+      seeds: 1
+      search: greedy
+      budget: thirds
+      data_sets: 2
+      censoring: [0.3]

@@ -8,6 +8,6 @@ simulation:
   censoring: [0.3]
   seed: 2021 # no learner was developed on it
   methods:
-    flexible: { learner: flexible, search: best, budget: total, data_sets: 150, batch: 25 }
+    flexible: { learner: flexible, search: best, budget: total, data_sets: 50, batch: 25 }
     super_learner:
-      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 30, batch: 10 }
+      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 10, batch: 10 }
