@@ -25,12 +25,13 @@ def main(
     fits: Path,
     searches: Path,
     model: dict[str, Any],
-    budgets: dict[str, Any],
+    name: str,
+    budget: Any,
     negated: bool,
     small_cells: bool,
     derived: Path | None = None,
 ) -> None:
-    (budget,) = read_budgets(budgets, derived).values()
+    budget = read_budgets({name: budget}, derived)[name]
     method = Method(pd.read_parquet(intervals), {"reseeds": 1} | model)
     with blame_config():
         fitted = learn_regime(method, budget)

@@ -100,6 +100,7 @@ def test_a_code_page_is_stated_or_its_assumption_is_reported(tmp_path):
         (PLAIN + "* in dollars,,\n", "From row 4 on, notes were passed over"),
         (PLAIN + "Total,1254.5,0.25\n", "Row 4 begins with 'Total', and was read as data"),
         (PLAIN + "å,1,1\n", "In name, 'Å' and 'å' count as different"),
+        (PLAIN + "C d,1,1\nC\u00a0d,1,1\n", "count as different"),
         ('name,cost\nA,"1,234"\n', "In cost, 1,234 was read with the point"),
     ],
 )

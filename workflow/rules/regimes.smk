@@ -1,6 +1,6 @@
 # A regime for each budget, and the choice among them.
 
-REGIMES = expand("results/regimes/{name}.json", name=S)
+REGIMES = expand("results/regimes/{name}.json", name=BUDGETS)
 CORES = workflow.resource_settings.cores or 1
 
 
@@ -32,14 +32,15 @@ rule fit_regime:
         fits="results/tables/models/{name}_fits.csv",
         searches="results/restricted/searches/{name}.csv",
     # The budgets run side by side, so each gets only the cores that would be idle.
-    threads: max(1, CORES // len(S))
+    threads: max(1, CORES // len(BUDGETS))
     resources:
         **needs(4000, FITTING_MINUTES),
     params:
         **job(
             "fit_regime",
             model=STUDY["model"],
-            budgets=lambda wildcards: STUDY["budgets"] | {"s": [S[wildcards.name]]},
+            name=lambda wildcards: wildcards.name,
+            budget=lambda wildcards: BUDGETS[wildcards.name],
             **SIGN,
             **SMALL_CELLS,
         ),
@@ -59,7 +60,7 @@ rule select_regime:
     resources:
         **needs(2000, 15),
     params:
-        **job("select_regime", **STUDY["selection"], s=list(S.values()), **SIGN),
+        **job("select_regime", **STUDY["selection"], s=S, **SIGN),
     shell:
         RUN
 

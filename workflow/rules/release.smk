@@ -23,7 +23,7 @@ rule write_supplement:
         regimes=REGIMES,
         tables=TABLES,
         models=expand(
-            "results/tables/models/{name}_{part}.csv", name=S, part=["fits", "coefficients"]
+            "results/tables/models/{name}_{part}.csv", name=BUDGETS, part=["fits", "coefficients"]
         ),
         figures=expand("results/figures/{name}.pdf", name=FIGURES),
         notes=[DATA_NOTES],
@@ -45,7 +45,7 @@ rule write_supplement:
 
 
 def all_results(wildcards):
-    wanted = {"name": S, "scheme": SCHEMES, "first": FIRSTS}
+    wanted = {"name": BUDGETS, "scheme": SCHEMES, "first": FIRSTS}
     paths = [str(path) for rule in workflow.rules if rule.name != "seal" for path in rule.output]
     patterns = [re.sub(r",[^}]*", "", path) for path in paths]  # without the wildcards' constraints
     return [

@@ -56,7 +56,7 @@ rule draw_regimes:
 rule compare_searches:
     input:
         regimes=REGIMES,
-        compared=expand(rules.fit_regime.output.searches, name=S),
+        compared=expand(rules.fit_regime.output.searches, name=BUDGETS),
     output:
         searches=table("searches", "Selection"),
         spending=table("spending", "Regimes"),

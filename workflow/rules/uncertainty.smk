@@ -22,7 +22,7 @@ rule evaluate_regimes:
         **job(
             "evaluate_regimes",
             model=STUDY["model"],
-            budgets=STUDY["budgets"],
+            budgets=BUDGETS,
             written=EVALUATION["regimes"],
             count=EVALUATION["draws"],
             **SIGN,
@@ -50,7 +50,7 @@ rule resample:
         **job(
             "resample",
             model=STUDY["model"] | {"work_limit": EVALUATION["resample_work_limit"]},
-            budgets=STUDY["budgets"],
+            budgets=BUDGETS,
             scheme=lambda wildcards: wildcards.scheme,
             numbers=batch_numbers,
         ),

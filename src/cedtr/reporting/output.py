@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from cedtr.config import budgets_by_name
 from cedtr.files import write_text
 
 MARKS = ("effect_is", "data")  # the last columns, which say how to read the others
@@ -29,15 +28,15 @@ def read_result(path: Path) -> pd.DataFrame:
     header = pd.read_csv(path, nrows=0).columns
     texts = [n for n in header if n in _NAMES or re.fullmatch(r"interval_\d+", n)]
     as_text = dict.fromkeys(header if "statistic" in header else texts, "str")
-    return pd.read_csv(
-        path, keep_default_na=False, na_values=[""], dtype=as_text, float_precision="round_trip"
-    )
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=as_text)
 
 
 def read_budgets(budgets: Mapping[str, Any], derived: Path | None) -> dict[str, Any]:
-    """Each regime's budget, from a config's `budgets` and the range derived where it has none."""
-    ends = {} if derived is None else read_result(derived).set_index("end")["budget"].dropna()
-    return budgets_by_name({"budgets": {**budgets, **{k: float(v) for k, v in ends.items()}}})
+    """Each regime's budget: as given, or else at the s of its name in the derived range."""
+    if derived is None:
+        return dict(budgets)
+    low, high = map(float, read_result(derived).set_index("end")["budget"][["low", "high"]])
+    return {name: low + float(name.removeprefix("s")) * (high - low) for name in budgets}
 
 
 def says_synthetic(result: pd.DataFrame) -> bool:

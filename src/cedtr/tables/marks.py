@@ -7,6 +7,7 @@ from string import ascii_letters
 
 import pandas as pd
 
+from cedtr.tables.layout import name_key
 from cedtr.tables.reading import Kind, Reading, option, quoted
 
 # `#NULL!` is how SPSS writes a missing value to Excel.
@@ -109,11 +110,11 @@ def apply_value_labels(reading: Reading, name: str, *, text: bool, numeric: bool
     return False
 
 
-def note_letter_case(reading: Reading, name: str) -> None:
+def note_alike_labels(reading: Reading, name: str) -> None:
     values = reading.table[name].dropna().unique()
     seen: dict[str, str] = {}
     for value in values if len(values) <= _MOST_LABELS else []:
-        if (other := seen.setdefault(value.casefold(), value)) != value:
+        if (other := seen.setdefault(name_key(value), value)) != value:
             reading.note(
                 f"In {name}, {quoted(other)} and {quoted(value)} count as different. "
                 "If they are the same, spell them alike.",

@@ -95,7 +95,7 @@ def survey_table(
             if name not in labels:
                 marks.empty_usual_marks(reading, name)
             marks.find_failures(reading, name, text=text)
-            marks.note_letter_case(reading, name)
+            marks.note_alike_labels(reading, name)
             amounts += [name] * (not text and not labeled)
         respell_numbers(reading, amounts, numeric, dialect.decimal)
     for name in reading.table:
