@@ -9,7 +9,7 @@ simulation:
   seed: 2021 # no learner was developed on it
   methods:
     linear: { learner: ols, search: greedy, budget: thirds, data_sets: 500, batch: 500 }
-    flexible: { learner: flexible, search: best, budget: total, data_sets: 3, batch: 3 }
+    flexible: { learner: flexible, search: best, budget: total, data_sets: 9, batch: 3 }
     super_learner:
       learner: super_learner
       seeds: 1
