@@ -42,6 +42,20 @@ def test_a_learner_finds_what_least_squares_cannot(hump, learner):
 
 
 @pytest.mark.parametrize("learner", OWN)
+def test_one_actions_skewed_cost_stays_out_of_anothers(learner):
+    rng = np.random.default_rng(2)
+    age, score = rng.normal(size=(2, 400))
+    new = rng.random(400) < 0.3
+    cost = np.where(new, 20 * np.exp(score + 1.5 * (age > 0.5)), 5) + rng.normal(0, 0.5, 400)
+    columns = {"age": age, "score": score, "action": np.where(new, "new", "usual"), "cost": cost}
+    table = pd.DataFrame(columns).assign(id=range(400), interval=1, censored=0, effect=score)
+    study = prepare_study(table, predictors=["age", "score"], learner=learner, seeds=1)
+    point = decision_points(study)[0]
+    usual = point.expect("cost", np.empty(0))[:, list(point.actions).index("usual")]
+    assert usual.mean() == pytest.approx(5, abs=0.25)
+
+
+@pytest.mark.parametrize("learner", OWN)
 def test_the_seed_alone_decides_a_random_learner(learner):
     table = trial(150, intervals=1)
     first, again, other = (q_effect(table, learner=learner, seed=s, seeds=1) for s in (4, 4, 5))

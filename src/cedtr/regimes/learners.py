@@ -15,7 +15,7 @@ _DESCRIPTIONS = {
     "ols": "Each Q-function is fitted by ordinary least squares.",
     "super_learner": (
         "Each Q-function is a super learner: a random forest, a neural net, an elastic net and a "
-        "linear model, stacked with cross-validated non-negative weights."
+        "linear model, stacked for each action with cross-validated non-negative weights."
     ),
     "flexible": (
         "Each Q-function is an interval's own outcome, plus the chance of going on times what "

@@ -1,15 +1,14 @@
 """`learner: super_learner`, the paper's: a forest, a neural net, an elastic net and a GLM."""
 
 import warnings
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import ElasticNetCV
-from sklearn.model_selection import KFold
+from sklearn.model_selection import KFold, PredefinedSplit, cross_val_predict
 from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -19,7 +18,6 @@ from cedtr.regimes.folds import cluster_folds
 from cedtr.regimes.models.cases import Cases, Regression
 from cedtr.regimes.models.ols import LeastSquares
 from cedtr.regimes.models.stacking import FOLDS, HeldOutLeastSquares, stack_weights
-from cedtr.regimes.search.problem import Rows
 from cedtr.regimes.variables import Floats
 
 _TREES, _TRIAL_TREES = 100, 30  # a fold's forest serves only to find the weights
@@ -27,95 +25,78 @@ _REMEMBERED = 8  # targets; the last interval's never change, and a price search
 
 
 class _Member(NamedTuple):
-    columns: Callable[[Rows, Rows], Floats]  # of these rows, under these actions
     regressor: Any
     trial: Any
 
 
 class SuperLearner(Regression):
-    """One model for all actions, averaged over `seeds`. Each seed has its own folds and weights."""
+    """A stack for each action, averaged over `seeds`. Each seed has its own folds and weights.
+
+    In one stack for all actions, a dear action's skewed costs leak into a cheap one's.
+    """
 
     def __init__(self, cases: Cases, seeds: Sequence[int]) -> None:
         self.cases, self._seeds = cases, seeds
         self._linear = LeastSquares(cases, quick=True)
-        self._rows = np.flatnonzero(cases.fitted)
         self._known: dict[bytes, Floats] = {}
 
     def predict(self, target: Floats) -> Floats:
-        if not np.ptp(target) or len(np.unique(self.cases.cluster)) < 2 * FOLDS:
-            return self._linear.predict(target)
         if (predictions := self._known.pop(key := target.tobytes(), None)) is None:
-            center, spread = target.mean(), target.std()
-            seeds = tqdm(self._seeds, "Super learner", leave=False, delay=2, disable=None)
-            with warnings.catch_warnings():
-                # A net that stops early is weighed like any other member.
-                warnings.simplefilter("ignore", ConvergenceWarning)
-                stacks = [self._stack((target - center) / spread, seed) for seed in seeds]
-            predictions = center + spread * np.mean(stacks, axis=0)
+            predictions = self._learn(target)
         self._known = dict([*self._known.items(), (key, predictions)][-_REMEMBERED:])
         return predictions
 
-    def _stack(self, target: Floats, seed: int) -> Floats:
-        fold, members = (
-            cluster_folds(self.cases.cluster, self.cases.given, FOLDS, seed),
-            self._members(seed),
-        )
-        held_out = [self._held_out(member, target, fold) for member in members]
-        linear = HeldOutLeastSquares(self.cases, fold).predict(target)
-        *weights, linear_weight = stack_weights([*held_out, linear], target)
-        return linear_weight * self._linear.predict(target) + sum(
-            weight * self._everyone(member, target)
-            for weight, member in zip(weights, members, strict=True)
-            if weight
-        )
-
-    def _members(self, seed: int) -> list[_Member]:
-        def forest(trees: int) -> Any:
-            return RandomForestRegressor(
-                trees, min_samples_leaf=5, max_features=0.5, random_state=seed
-            )
-
-        net = MLPRegressor(
-            hidden_layer_sizes=(8,),
-            activation="tanh",
-            solver="lbfgs",
-            alpha=1.0,
-            max_iter=100,
-            random_state=seed,
-        )
-        elastic = ElasticNetCV(
-            alphas=np.geomspace(1, 1e-3, 16), cv=KFold(3, shuffle=True, random_state=seed)
-        )
-        net, elastic = (make_pipeline(StandardScaler(), model) for model in (net, elastic))
-        return [
-            _Member(self._plain_columns, forest(_TREES), forest(_TRIAL_TREES)),
-            _Member(self._plain_columns, net, net),
-            _Member(self._linear_columns, elastic, elastic),
-        ]
-
-    def _held_out(self, member: _Member, target: Floats, fold: Rows) -> Floats:
-        x, predictions = member.columns(self._rows, self.cases.given), np.zeros(len(target))
-        for held in (fold == f for f in np.unique(fold)):
-            predictions[held] = member.trial.fit(x[~held], target[~held]).predict(x[held])
+    def _learn(self, target: Floats) -> Floats:
+        """Least squares stands in for an action with too little to cross-validate."""
+        predictions, actions = self._linear.predict(target), np.unique(self.cases.given)
+        for action in tqdm(actions, "Super learner", leave=False, delay=2, disable=None):
+            received = self.cases.given == action
+            arm, own = self.cases.keep(received), target[received]
+            if np.ptp(own) and len(np.unique(arm.cluster)) >= 2 * FOLDS:
+                standard = (own - own.mean()) / own.std()
+                with warnings.catch_warnings():
+                    # A net that stops early is weighed like any other member.
+                    warnings.simplefilter("ignore", ConvergenceWarning)
+                    stacks = [_stack(arm, action, standard, seed) for seed in self._seeds]
+                predictions[:, action] = own.mean() + own.std() * np.mean(stacks, axis=0)
         return predictions
 
-    def _everyone(self, member: _Member, target: Floats) -> Floats:
-        model = member.regressor.fit(member.columns(self._rows, self.cases.given), target)
-        rows = np.arange(len(self.cases.fitted))
-        return np.column_stack(
-            [
-                model.predict(member.columns(rows, np.full(len(rows), action)))
-                for action in range(len(self.cases.actions))
-            ]
-        )
 
-    def _plain_columns(self, rows: Rows, actions: Rows) -> Floats:
-        indicators = np.eye(len(self.cases.actions))[actions]
-        return np.column_stack([indicators, *(values[rows] for values in self._variables)])
+def _stack(arm: Cases, action: int, target: Floats, seed: int) -> Floats:
+    """Everyone's prediction under `action`, learned from the `arm` that received it."""
+    everyone, members = arm.design.covariates, _members(seed)
+    known, fold = everyone[arm.fitted], cluster_folds(arm.cluster, arm.given, FOLDS, seed)
+    held_out = [
+        cross_val_predict(member.trial, known, target, cv=PredefinedSplit(fold))
+        for member in members
+    ]
+    linear = HeldOutLeastSquares(arm, fold).predict(target)
+    *weights, linear_weight = stack_weights([*held_out, linear], target)
+    return linear_weight * LeastSquares(arm, quick=True).predict(target)[:, action] + sum(
+        weight * member.regressor.fit(known, target).predict(everyone)
+        for weight, member in zip(weights, members, strict=True)
+        if weight
+    )
 
-    def _linear_columns(self, rows: Rows, actions: Rows) -> Floats:
-        return self.cases.design.matrix(self.cases.design.covariates[rows], actions)
 
-    @cached_property
-    def _variables(self) -> list[Floats]:
-        return list(self.cases.variables().values())
+def _members(seed: int) -> list[_Member]:
+    def forest(trees: int) -> Any:
+        return RandomForestRegressor(trees, min_samples_leaf=5, max_features=0.5, random_state=seed)
+
+    net = MLPRegressor(
+        hidden_layer_sizes=(8,),
+        activation="tanh",
+        solver="lbfgs",
+        alpha=1.0,
+        max_iter=100,
+        random_state=seed,
+    )
+    elastic = ElasticNetCV(
+        alphas=np.geomspace(1, 1e-3, 16), cv=KFold(3, shuffle=True, random_state=seed)
+    )
+    net, elastic = (make_pipeline(StandardScaler(), model) for model in (net, elastic))
+    return [
+        _Member(forest(_TREES), forest(_TRIAL_TREES)),
+        _Member(net, net),
+        _Member(elastic, elastic),
+    ]
