@@ -11,6 +11,6 @@ simulation:
   methods:
     flexible: { learner: flexible, search: best, budget: total, data_sets: 100, batch: 25 }
     super_learner:
-      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 30, batch: 10 }
+      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 100, batch: 25 }
     flexible_greedy: { learner: flexible, search: greedy, budget: thirds, data_sets: 30, batch: 30 }
     linear_best: { learner: ols, search: best, budget: total, data_sets: 30, batch: 30 }
