@@ -11,9 +11,4 @@ simulation:
     linear: { learner: ols, search: greedy, budget: thirds, data_sets: 500, batch: 500 }
     flexible: { learner: flexible, search: best, budget: total, data_sets: 9, batch: 3 }
     super_learner:
-      learner: super_learner
-      seeds: 1
-      search: greedy
-      budget: thirds
-      data_sets: 2
-      censoring: [0.3]
+      { learner: super_learner, seeds: 1, search: greedy, budget: thirds, data_sets: 6, batch: 3 }
