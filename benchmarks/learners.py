@@ -40,6 +40,11 @@ METHODS = {
     "ols, best": ("ols", "best"),
     "flexible, best": ("flexible", "best"),
 }
+RESEEDED = {
+    "flexible": {"learner": "flexible", "search": "best"},
+    "super_learner": {"learner": "super_learner", "search": "greedy"},
+    "super_learner, 10 seeds": {"learner": "super_learner", "search": "greedy", "seeds": 10},
+}
 PAPER = {
     "predictors": ["w1", "w2", "previous_w1", "previous_w2", "previous_action"],
     "rule_variables": ["w1", "w2"],
@@ -62,13 +67,11 @@ def value(name, number):
     return rows
 
 
-def steadiness(learner, number):
-    search, budget = ("best", 28) if learner == "flexible" else ("greedy", [28 / 3] * 3)
-    table = PaperProcess().observe(5000, FIRST_SEED + number)
-    method = Method(
-        table, default_model() | PAPER | {"learner": learner, "search": search, "reseeds": 1}
-    )
-    return [{"learner": learner, **method.steadiness(method.learn(budget))._asdict()}]
+def steadiness(name, number):
+    model = default_model() | PAPER | RESEEDED[name] | {"reseeds": 1}
+    budget = 28 if model["search"] == "best" else [28 / 3] * 3
+    method = Method(PaperProcess().observe(5000, FIRST_SEED + number), model)
+    return [{"learner": name, **method.steadiness(method.learn(budget))._asdict()}]
 
 
 def speed(people, number):
@@ -97,7 +100,7 @@ def main(folder, data_sets=40):
     folder, data_sets = Path(folder), int(data_sets)
     parts = [
         (speed, (500, 5000), max(data_sets // 20, 1), ["people"]),
-        (steadiness, ("flexible", "super_learner"), max(data_sets // 4, 1), ["learner"]),
+        (steadiness, RESEEDED, max(data_sets // 4, 1), ["learner"]),
         (value, PROCESSES, data_sets, ["process", "method"]),
     ]
     with ProcessPoolExecutor() as pool:
